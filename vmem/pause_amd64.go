@@ -1,0 +1,6 @@
+//go:build !purego
+
+package vmem
+
+// pause executes n PAUSE instructions.
+func pause(n int)
