@@ -1,0 +1,5 @@
+//go:build vmem
+
+package stress
+
+const simulated = true
