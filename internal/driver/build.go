@@ -1,0 +1,130 @@
+package driver
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+)
+
+// Package is a package whose tests are to be run.
+type Package struct {
+	ImportPath string
+	Dir        string // where its tests run
+	Binary     string // set by Build
+	Tests      []Test
+	Guarded    bool // the build reports raw synchronisation by itself
+}
+
+// Test is a top-level test.
+type Test struct {
+	Name  string
+	Whole bool // its searches must not be split among workers or shards
+}
+
+// BuildSpec says how to call the go command.
+type BuildSpec struct {
+	Dir     string   // where to call it; "" for the current directory
+	Flags   []string // such as -tags, -overlay and -modfile
+	Env     []string // added to the environment
+	TempDir string   // for binaries and the go command's own files; the caller removes it
+}
+
+// Go runs the go command and returns its standard output. An error holds what it complained of.
+func (s BuildSpec) Go(ctx context.Context, args ...string) ([]byte, error) {
+	cmd := exec.CommandContext(ctx, "go", args...)
+	cmd.Dir, cmd.Env = s.Dir, s.Environ()
+	isolate(cmd)
+	cmd.Cancel = func() error { return killAll(cmd) }
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case errors.Is(err, exec.ErrNotFound):
+		return nil, errors.New("the go command is not in PATH, and it is needed to build the tests")
+	case err != nil:
+		return out, errors.New(cmp.Or(strings.TrimSpace(stderr.String()), "go "+args[0]+": "+err.Error()))
+	}
+	return out, nil
+}
+
+// Environ returns the environment for the go command. Its temporary files go
+// under TempDir, so that none is left if it has to be killed.
+func (s BuildSpec) Environ() []string {
+	env := os.Environ()
+	if s.TempDir != "" {
+		env = append(env, "GOTMPDIR="+s.TempDir)
+	}
+	return append(env, s.Env...)
+}
+
+// Build compiles the packages' test binaries. It returns the packages that
+// built, and an error with the compiler's words if any did not.
+func Build(ctx context.Context, spec BuildSpec, packages []Package) ([]Package, error) {
+	root, err := os.MkdirTemp(spec.TempDir, "bin")
+	if err != nil {
+		return nil, err
+	}
+	// One go command builds many binaries, but only if their names differ.
+	var batches [][]string
+	uses := map[string]int{}
+	binaries := make([]string, len(packages))
+	batchDir := func(n int) string { return filepath.Join(root, fmt.Sprint(n)) }
+	for i, p := range packages {
+		name := binaryName(p.ImportPath)
+		n := uses[strings.ToLower(name)]
+		uses[strings.ToLower(name)]++
+		if n == len(batches) {
+			batches = append(batches, nil)
+		}
+		batches[n] = append(batches[n], p.ImportPath)
+		binaries[i] = filepath.Join(batchDir(n), name)
+	}
+
+	var errs []error
+	for n, batch := range batches {
+		// Leaving out the debugger's tables halves the time to link.
+		args := []string{"test", "-c", "-vet=off", "-ldflags=-w", "-o", batchDir(n) + string(filepath.Separator)}
+		if _, err := spec.Go(ctx, append(append(args, spec.Flags...), batch...)...); err != nil {
+			errs = append(errs, err)
+		}
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	var built []Package
+	failed := len(errs) > 0
+	for i, p := range packages {
+		if _, err := os.Stat(binaries[i]); err == nil {
+			p.Binary = binaries[i]
+			built = append(built, p)
+		} else if !failed {
+			errs = append(errs, fmt.Errorf("%s: the go command built no test binary", p.ImportPath))
+		}
+	}
+	return built, errors.Join(errs...)
+}
+
+var majorVersion = regexp.MustCompile(`^v([2-9]|[1-9][0-9]+)$`)
+
+// binaryName returns the name that "go test -c" gives a package's binary.
+func binaryName(importPath string) string {
+	name := path.Base(importPath)
+	if name != importPath && majorVersion.MatchString(name) {
+		name = path.Base(path.Dir(importPath))
+	}
+	if runtime.GOOS == "windows" {
+		return name + ".test.exe"
+	}
+	return name + ".test"
+}

@@ -1,0 +1,106 @@
+package driver
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/viewfront/viewfront/internal/harness"
+)
+
+// job is one top-level test. Its rows come from the leading process. Helpers
+// run the same test, only to take their share of its searches.
+type job struct {
+	pkg     Package
+	test    Test
+	options Options
+	shared  bool
+	helpers atomic.Int32
+
+	searches *searches
+	helping  context.Context // ends when helpers are of no more use
+	dismiss  context.CancelFunc
+
+	mu      sync.Mutex
+	current Progress
+	since   time.Time                    // when the current search began
+	parts   map[*process]harness.Message // each process's latest progress in it
+
+	done  chan struct{} // closed once rows and skips are set
+	rows  []Row
+	skips []Skip
+}
+
+func newJob(p Package, test Test, o Options) *job {
+	j := &job{pkg: p, test: test, options: o, searches: newSearches(), done: make(chan struct{})}
+	j.shared = o.Workers > 1 && !test.Whole && o.Replay == ""
+	j.helping, j.dismiss = context.WithCancel(context.Background())
+	return j
+}
+
+func (j *job) finished() bool {
+	select {
+	case <-j.done:
+		return true
+	default:
+		return false
+	}
+}
+
+// lead runs the test and concludes the job.
+func (j *job) lead(ctx context.Context) {
+	defer close(j.done)
+	t := j.runProcess(ctx, context.Background(), j.shared)
+	j.dismiss()
+	rows, failedOutside := t.conclude()
+	// A test that checks its own tally after stress.Run has seen only this
+	// process's share, so it may have failed for that reason alone.
+	if j.searches.wereSplit() && (failedOutside || j.searches.wentWrong()) && ctx.Err() == nil {
+		t = j.runProcess(ctx, context.Background(), false)
+		rows, _ = t.conclude()
+	}
+	j.rows, j.skips = rows, t.skips
+}
+
+func (j *job) help(ctx context.Context) {
+	select {
+	case <-time.After(helpAfter):
+		j.runProcess(ctx, j.helping, true)
+	case <-j.helping.Done():
+	}
+}
+
+// advance notes a process's progress.
+func (j *job) advance(p *process, m harness.Message) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	// A helper that starts late runs through checks that are already over.
+	if m.Kind == harness.BeginCheck && p.helper {
+		return
+	}
+	for _, other := range j.parts {
+		if other.Search != m.Search {
+			j.parts = nil
+		}
+	}
+	if j.parts == nil || m.Kind == harness.BeginCheck {
+		j.parts, j.since = map[*process]harness.Message{}, time.Now()
+	}
+	j.current = Progress{Package: j.pkg.ImportPath, Test: m.Test, Model: m.Model}
+	if m.Kind == harness.Advance {
+		j.parts[p] = m
+	}
+}
+
+func (j *job) progress() (Progress, bool) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	p := j.current
+	p.Elapsed = time.Since(j.since)
+	for _, m := range j.parts {
+		p.Executions += m.Result.Executions
+		p.Fraction = max(p.Fraction, m.Fraction)
+	}
+	return p, p.Test != ""
+}

@@ -1,0 +1,190 @@
+package driver
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/viewfront/viewfront/internal/harness"
+)
+
+// grace is how long a process gets to report after its time is up or it is
+// interrupted. One that needs longer is stuck outside the simulator's control.
+const grace = 3 * time.Second
+
+// process is one run of a test binary.
+type process struct {
+	helper bool
+	killed atomic.Bool
+
+	mu    sync.Mutex
+	stdin io.Writer
+}
+
+// send ignores errors: a process that cannot be written to is about to be seen to exit.
+func (p *process) send(r harness.Reply) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	_ = json.NewEncoder(p.stdin).Encode(r)
+}
+
+// runProcess runs the job's test once. When ctx ends, the process is asked to
+// report what it has covered. When needed ends, it is simply killed.
+func (j *job) runProcess(ctx, needed context.Context, shared bool) *transcript {
+	t := newTranscript(j)
+	if ctx.Err() != nil {
+		t.cutShort = "interrupted before it began"
+		return t
+	}
+	scratch, err := os.MkdirTemp("", "vf")
+	if err != nil {
+		t.unusable = err
+		return t
+	}
+	defer os.RemoveAll(scratch)
+	cmd := j.command(shared, scratch)
+	stdin, output, err := start(cmd)
+	if err != nil {
+		t.unusable = err
+		return t
+	}
+	defer output.Close()
+	p := &process{helper: needed == j.helping, stdin: stdin}
+	defer j.searches.exited(p)
+
+	exited := make(chan error, 1)
+	go func() {
+		err := cmd.Wait()
+		_ = killAll(cmd) // whatever the test left running would hold the pipe open
+		_ = output.SetReadDeadline(time.Now().Add(grace))
+		exited <- err
+	}()
+	alive := make(chan struct{}, 1)
+	read := make(chan struct{})
+	go func() {
+		defer close(read)
+		j.listen(p, output, t, alive)
+	}()
+
+	cutShort := j.supervise(ctx, needed, p, cmd, alive, read)
+	t.exit = <-exited
+	t.cutShort = cutShort
+	return t
+}
+
+// supervise waits until the process's output ends, and says why it was cut short, if it was.
+func (j *job) supervise(ctx, needed context.Context, p *process, cmd *exec.Cmd, alive, read <-chan struct{}) (why string) {
+	limit := j.options.Timeout + grace
+	if j.options.Timeout <= 0 {
+		limit = 1 << 62
+	}
+	watchdog := time.NewTimer(limit)
+	defer watchdog.Stop()
+	kill := func() {
+		p.killed.Store(true)
+		_ = killAll(cmd)
+	}
+	for interrupted, dismissed := ctx.Done(), needed.Done(); ; {
+		select {
+		case <-read:
+			return why
+		case <-alive:
+			if why == "" {
+				watchdog.Reset(limit)
+			}
+		case <-interrupted:
+			interrupted, why = nil, "interrupted"
+			watchdog.Reset(grace / 3)
+			go p.send(harness.Reply{Interrupt: true})
+		case <-dismissed:
+			dismissed = nil
+			kill()
+		case <-watchdog.C:
+			if why == "" {
+				why = fmt.Sprintf("killed after the time limit of %v: it was blocked or looping where the simulator cannot see", j.options.Timeout)
+			}
+			kill()
+		}
+	}
+}
+
+func (j *job) command(shared bool, scratch string) *exec.Cmd {
+	o := j.options
+	settings, _ := json.Marshal(harness.Settings{
+		Protocol: harness.Protocol, Models: o.Models, Timeout: o.Timeout, Samples: o.Samples, Seed: o.Seed, Replay: o.Replay,
+		Shard: o.Shard, Shards: o.Shards, Shared: shared, Whole: j.test.Whole, Guarded: j.pkg.Guarded,
+	})
+	cmd := exec.Command(j.pkg.Binary, "-test.v=test2json", "-test.paniconexit0", "-test.run="+o.testFlag(j.test.Name))
+	cmd.Dir = j.pkg.Dir
+	cmd.Env = append(cmd.Environ(), harness.SettingsVariable+"="+string(settings), "TMPDIR="+scratch)
+	if o.Deep {
+		cmd.Env = append(cmd.Env, "VIEWFRONT_DEEP=1")
+	}
+	isolate(cmd)
+	return cmd
+}
+
+// start starts cmd with both of its outputs on one pipe, so that they keep their order.
+func start(cmd *exec.Cmd) (stdin io.Writer, output *os.File, err error) {
+	if stdin, err = cmd.StdinPipe(); err != nil {
+		return nil, nil, err
+	}
+	output, w, err := os.Pipe()
+	if err != nil {
+		return nil, nil, err
+	}
+	defer w.Close()
+	cmd.Stdout, cmd.Stderr = w, w
+	if err := cmd.Start(); err != nil {
+		output.Close()
+		return nil, nil, err
+	}
+	return stdin, output, nil
+}
+
+// listen reads the process's output to its end. It signals alive whenever a
+// check begins or ends, since each has a time limit of its own.
+func (j *job) listen(p *process, output io.Reader, t *transcript, alive chan<- struct{}) {
+	for r := bufio.NewReader(output); ; {
+		line, err := r.ReadString('\n')
+		text, encoded, isMessage := strings.Cut(line, harness.Marker)
+		t.text(text)
+		if isMessage {
+			var m harness.Message
+			if err := json.Unmarshal([]byte(encoded), &m); err != nil || m.Protocol != harness.Protocol {
+				t.unusable = fmt.Errorf("cannot understand the test process: build the command and the test from the same version of Viewfront")
+				continue
+			}
+			j.dispatch(p, t, m)
+			if m.Kind == harness.BeginCheck || m.Kind == harness.EndCheck {
+				select {
+				case alive <- struct{}{}:
+				default:
+				}
+			}
+		}
+		if err != nil {
+			return
+		}
+	}
+}
+
+func (j *job) dispatch(p *process, t *transcript, m harness.Message) {
+	switch m.Kind {
+	case harness.JoinSearch, harness.ClaimUnits, harness.LeaveSearch:
+		j.searches.handle(p, m)
+	case harness.BeginCheck, harness.Advance:
+		j.advance(p, m)
+		t.message(m)
+	default:
+		t.message(m)
+	}
+}

@@ -1,0 +1,143 @@
+package harness
+
+import (
+	"slices"
+	"time"
+
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// The command and a test process talk in lines of JSON. The process writes a
+// [Message] to standard output after [Marker], among the test's own output,
+// and reads a [Reply] from standard input.
+const (
+	// SettingsVariable is the environment variable that holds [Settings] as JSON.
+	SettingsVariable = "VIEWFRONT_SETTINGS"
+	// Marker precedes a message.
+	Marker = "\x16viewfront "
+	// Protocol is the version of these types. The command and the library are
+	// installed separately, so they may differ.
+	Protocol = 1
+)
+
+// Settings is what the person running the test asks for.
+type Settings struct {
+	Protocol int
+	Models   []string      // nil for each test's own
+	Timeout  time.Duration // for each test and model; 0 for none
+	Samples  int
+	Seed     uint64
+	Replay   string
+
+	Shard, Shards int  // Shard counts from 0; Shards is 0 if there are none
+	Shared        bool // other processes may join this one's searches
+	Whole         bool // the test keeps state across executions, so no shard may see only part
+	Guarded       bool // the build reports raw synchronisation by itself
+}
+
+// Verdict is the conclusion of a search, as the command prints it.
+type Verdict string
+
+// The verdicts.
+const (
+	Verified   Verdict = "verified"
+	Sampled    Verdict = "sampled"
+	Incomplete Verdict = "incomplete"
+	Refused    Verdict = "refused" // the code cannot be simulated
+	Failed     Verdict = "failed"
+)
+
+var severity = map[Verdict]int{Verified: 1, Sampled: 2, Incomplete: 3, Refused: 4, Failed: 5}
+
+// Passed reports whether v lets the test pass.
+func (v Verdict) Passed() bool { return v == Verified || v == Sampled }
+
+// Result is what one or more searches found.
+type Result struct {
+	Verdict    Verdict
+	Executions int64
+	Failure    *trace.Failure `json:",omitempty"` // if Failed, or if Expected
+	Expected   bool           `json:",omitempty"` // the failure is a seeded fault, so the test passes
+	Reason     string         `json:",omitempty"` // why it is incomplete or refused, or a remark on a pass
+	Warnings   []string       `json:",omitempty"`
+
+	Outcomes map[string]int64 `json:",omitempty"`
+	Reached  map[string]int64 `json:",omitempty"`
+}
+
+// Stop reports whether there is no point in further searches for this test.
+func (r Result) Stop() bool { return !r.Verdict.Passed() }
+
+// Add merges another search, or another part of the same one, into r.
+// The worse verdict wins, and among equals the earlier.
+func (r *Result) Add(o Result) {
+	switch {
+	case severity[o.Verdict] > severity[r.Verdict]:
+		r.Verdict, r.Reason = o.Verdict, o.Reason
+		if o.Stop() || r.Failure == nil {
+			r.Failure, r.Expected = o.Failure, o.Expected
+		}
+	case !r.Stop() && r.Failure == nil && o.Expected:
+		r.Failure, r.Expected = o.Failure, true
+	}
+	if r.Reason == "" && r.Verdict == o.Verdict {
+		r.Reason = o.Reason
+	}
+	r.Executions += o.Executions
+	for _, w := range o.Warnings {
+		if !slices.Contains(r.Warnings, w) {
+			r.Warnings = append(r.Warnings, w)
+		}
+	}
+	r.Outcomes = addCounts(r.Outcomes, o.Outcomes)
+	r.Reached = addCounts(r.Reached, o.Reached)
+}
+
+func addCounts(sum, more map[string]int64) map[string]int64 {
+	if sum == nil && len(more) > 0 {
+		sum = map[string]int64{}
+	}
+	for key, n := range more {
+		sum[key] += n
+	}
+	return sum
+}
+
+// MessageKind says what a message reports or asks.
+type MessageKind string
+
+// The messages. Those about a search are sent only if [Settings.Shared], and
+// each gets a reply.
+const (
+	BeginCheck MessageKind = "begin"    // Test, Model
+	Advance    MessageKind = "progress" // Test, Model, Search, Result.Executions, Fraction
+	EndCheck   MessageKind = "end"      // Test, Model, Result, Elapsed, Wrapped
+	SkipCheck  MessageKind = "skip"     // Test, Result.Reason
+
+	JoinSearch  MessageKind = "join"  // Search; the reply has a Result if it is already over
+	ClaimUnits  MessageKind = "claim" // Search, Units wanted; the reply has the First of them
+	LeaveSearch MessageKind = "leave" // Search, Result, Units seen; the reply has everyone's Result
+)
+
+// Message goes from a test process to the command.
+type Message struct {
+	Protocol    int
+	Kind        MessageKind
+	Test, Model string
+	Search      string
+	Result      Result
+	Fraction    float64
+	Units       int
+	Elapsed     time.Duration
+	Wrapped     bool // the testing.TB is the test's own type, which may absorb a failure on purpose
+}
+
+// Reply goes from the command to a test process.
+type Reply struct {
+	First  int
+	Result *Result
+
+	// These two come unasked.
+	Abandon   string // the search whose outcome another process has settled
+	Interrupt bool   // end every search, and report what was covered
+}

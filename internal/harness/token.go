@@ -1,0 +1,57 @@
+package harness
+
+import (
+	"encoding/base64"
+	"fmt"
+	"hash/fnv"
+	"strings"
+)
+
+const tokenVersion = "vf1"
+
+// Token is a replay token: the simulator's own, with the search that it is for.
+type Token struct {
+	Model string
+
+	test      string // digest of the top-level test's name
+	place     string // digest of the package, the subtest and which of its checks
+	key       string // the search within the check
+	execution string // the simulator's token
+}
+
+// ParseToken is the inverse of [Token.String].
+func ParseToken(s string) (Token, error) {
+	parts := strings.SplitN(strings.TrimSpace(s), ".", 6)
+	if v := parts[0]; v != tokenVersion && len(parts) > 1 && strings.HasPrefix(v, "vf") {
+		return Token{}, fmt.Errorf("the replay token has version %.8q, and this Viewfront reads %q", v, tokenVersion)
+	}
+	if len(parts) == 6 && parts[0] == tokenVersion && parts[5] != "" {
+		if key, err := base64.RawURLEncoding.DecodeString(parts[4]); err == nil {
+			return Token{test: parts[1], place: parts[2], Model: parts[3], key: string(key), execution: parts[5]}, nil
+		}
+	}
+	return Token{}, fmt.Errorf("%.40q is not a whole replay token: copy the word that starts with %q from a failure", s, tokenVersion+".")
+}
+
+// String returns the token as one word that needs no quoting in a shell.
+func (t Token) String() string {
+	key := base64.RawURLEncoding.EncodeToString([]byte(t.key))
+	return strings.Join([]string{tokenVersion, t.test, t.place, t.Model, key, t.execution}, ".")
+}
+
+// IsFor reports whether the token may come from this top-level test.
+func (t Token) IsFor(test string) bool { return t.test == testDigest(test) }
+
+func testDigest(name string) string { return fmt.Sprintf("%04x", hash(topLevel(name))&0xffff) }
+
+func topLevel(test string) string {
+	top, _, _ := strings.Cut(test, "/")
+	return top
+}
+
+// hash is the same on every machine, which shards and tokens rely on.
+func hash(s string) uint32 {
+	h := fnv.New32a()
+	h.Write([]byte(s))
+	return h.Sum32()
+}
