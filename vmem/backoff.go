@@ -1,12 +1,19 @@
 package vmem
 
-import "runtime"
+import (
+	"runtime"
+	"sync/atomic"
+)
 
 const (
 	firstPauses = 4 // the first round's wait; each later one doubles it
 	pauseRounds = 7 // after these, about 10 µs in all, rounds yield the processor
 	briefRounds = pauseRounds + 4
 )
+
+// alone remembers that GOMAXPROCS was 1 when a loop last yielded. Pausing is
+// then pointless: nobody else can run until this goroutine gives way.
+var alone atomic.Bool
 
 // A Backoff paces one waiting or retry loop. The zero value is ready. Declare
 // it just before the loop; it belongs to one goroutine.
@@ -45,6 +52,18 @@ func (b *Backoff) Spin() {
 	b.wait()
 }
 
+// Yield is Spin for a round after which the wait is known to be long: natively
+// it yields the processor at once.
+func (b *Backoff) Yield() {
+	if simulated {
+		if t := current(); t != nil {
+			simSpin(t, &b.loop)
+			return
+		}
+	}
+	runtime.Gosched()
+}
+
 // Brief is Spin for a loop that has something else to do, such as parking, once
 // it has waited some microseconds. It waits and reports true until that budget
 // is spent, and then reports false without waiting.
@@ -66,11 +85,19 @@ func (b *Backoff) Brief() bool {
 }
 
 func (b *Backoff) wait() {
-	if b.rounds < pauseRounds {
+	if b.rounds < pauseRounds && !alone.Load() {
 		pause(firstPauses << b.rounds)
-	} else {
-		runtime.Gosched()
+		b.rounds++
+		return
 	}
+	if b.rounds <= pauseRounds {
+		// Asking takes the scheduler's lock, so ask only once a loop.
+		if now := runtime.GOMAXPROCS(0) == 1; now != alone.Load() {
+			alone.Store(now)
+		}
+		b.rounds = pauseRounds
+	}
+	runtime.Gosched()
 	b.rounds = min(b.rounds+1, briefRounds)
 }
 
@@ -82,5 +109,7 @@ func Pause(n int) {
 	if simulated && current() != nil {
 		return
 	}
-	pause(n)
+	if !alone.Load() {
+		pause(n)
+	}
 }
