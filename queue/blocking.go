@@ -1,0 +1,43 @@
+package queue
+
+import (
+	"context"
+	"errors"
+	"iter"
+)
+
+// ErrClosed is returned by enqueuing on a closed queue, and by dequeuing from one
+// that is both closed and empty.
+var ErrClosed = errors.New("queue: closed")
+
+// errWouldWait is how the code that try calls share with blocking ones says that
+// the queue is full or empty. Users never see it.
+var errWouldWait = errors.New("queue: full or empty")
+
+// A mode says whether a call waits when the queue is full or empty.
+type mode bool
+
+const (
+	try   mode = false
+	block mode = true
+)
+
+// all takes items one at a time, so that a loop which stops early drops none.
+func all[T any](ctx context.Context, dequeue func(context.Context) (T, error)) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for {
+			v, err := dequeue(ctx)
+			if err != nil || !yield(v) {
+				return
+			}
+		}
+	}
+}
+
+// closedError returns ErrClosed if isClosed, and otherwise nil.
+func closedError(isClosed bool) error {
+	if isClosed {
+		return ErrClosed
+	}
+	return nil
+}
