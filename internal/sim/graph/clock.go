@@ -1,0 +1,134 @@
+package graph
+
+import "sort"
+
+// A clock counts, for each thread, the events that precede some event. It is a
+// stretch of the graph's arena and never changes, so events share clocks. An
+// event's own thread is counted by its Index, not by its clock.
+type clock struct{ start, len int32 }
+
+func (g *Graph) count(c clock, t Thread) int32 {
+	if int32(t) >= c.len {
+		return 0
+	}
+	return g.clocks[c.start+int32(t)]
+}
+
+// merge returns a new clock that covers both a and b.
+func (g *Graph) merge(a, b clock) clock {
+	start, n := len(g.clocks), len(g.threads)
+	if start+n > cap(g.clocks) {
+		g.clocks = append(make([]int32, 0, 2*(start+n)), g.clocks...)
+	}
+	g.clocks = g.clocks[:start+n]
+	merged := g.clocks[start:]
+	clear(merged[copy(merged, g.clocks[a.start:a.start+a.len]):])
+	for t, count := range g.clocks[b.start : b.start+b.len] {
+		merged[t] = max(merged[t], count)
+	}
+	return clock{int32(start), int32(n)}
+}
+
+// include returns a clock that covers c, the event e and e's clock past.
+func (g *Graph) include(c clock, e *Event, past clock) clock {
+	if g.count(c, e.Thread) > e.Index {
+		return c
+	}
+	c = g.merge(c, past)
+	g.clocks[c.start+int32(e.Thread)] = e.Index + 1
+	return c
+}
+
+// acquire makes e happen after the release sequences that write belongs to.
+func (g *Graph) acquire(e, write *Event) {
+	if write.head != None {
+		if head := &g.events[write.head]; head.Thread != e.Thread {
+			e.hb = g.include(e.hb, head, head.hb)
+		}
+	}
+	if write.carried.len != 0 {
+		e.hb = g.merge(e.hb, write.carried)
+	}
+}
+
+// Seen returns how many of thread t's events happen before event id, or are it.
+func (g *Graph) Seen(id ID, t Thread) int {
+	e := &g.events[id]
+	if e.Thread == t {
+		return int(e.Index) + 1
+	}
+	return int(g.count(e.hb, t))
+}
+
+// Caused returns how many of thread t's events are in id's causal past
+// (program order and reads-from), or are it.
+func (g *Graph) Caused(id ID, t Thread) int {
+	e := &g.events[id]
+	if e.Thread == t {
+		return int(e.Index) + 1
+	}
+	return int(g.count(e.porf, t))
+}
+
+// HappensBefore reports whether a happens strictly before b. Initial writes
+// happen before every event of a thread.
+func (g *Graph) HappensBefore(a, b ID) bool {
+	e := &g.events[a]
+	if e.Thread == NoThread {
+		return g.events[b].Thread != NoThread
+	}
+	return a != b && g.Seen(b, e.Thread) > int(e.Index)
+}
+
+// Floor returns thread t's view of l: the position of the newest write that it
+// has encountered. It may read that write or a later one, and write after it.
+func (g *Graph) Floor(t Thread, l Loc) int { return g.View(g.Last(t), l) }
+
+// View is Floor for a thread whose latest event is id, which may be None.
+func (g *Graph) View(id ID, l Loc) int {
+	loc := &g.locations[l]
+	floor, newest := g.Settled(l), len(loc.writes)-1
+	if floor == newest || id == None {
+		return floor
+	}
+	for i := range loc.users {
+		user := &loc.users[i]
+		seen := int32(g.Seen(id, user.Thread))
+		if seen == 0 {
+			continue
+		}
+		if n := g.before(user.Events, seen); n > 0 {
+			floor = max(floor, int(g.Rank(user.Events[n-1])/2))
+		}
+	}
+	return floor
+}
+
+// Settled returns the position of l's last write before the latest barrier.
+func (g *Graph) Settled(l Loc) int {
+	if len(g.barriers) == 0 {
+		return 0
+	}
+	return g.settled(g.locations[l].writes)
+}
+
+func (g *Graph) settled(writes []ID) int {
+	barrier := g.barriers[len(g.barriers)-1]
+	return sort.Search(len(writes), func(i int) bool { return g.events[writes[i]].Stamp >= barrier }) - 1
+}
+
+// before counts those of one thread's events whose index is below limit.
+func (g *Graph) before(events []ID, limit int32) int {
+	low, high := 0, len(events)
+	if high == 0 || g.events[events[high-1]].Index < limit {
+		return high
+	}
+	for high--; low < high; {
+		if mid := (low + high) / 2; g.events[events[mid]].Index < limit {
+			low = mid + 1
+		} else {
+			high = mid
+		}
+	}
+	return low
+}

@@ -1,0 +1,128 @@
+package model
+
+import "github.com/viewfront/viewfront/internal/sim/graph"
+
+// psc checks RC11's partial order on sequentially consistent events:
+//
+//	scb = po | po≠loc;hb;po≠loc | hb∩loc | mo | rb
+//	psc = ([SC] | [Fsc];hb?) ; scb ; ([SC] | hb?;[Fsc])  |  [Fsc];(hb | hb;eco;hb);[Fsc]
+type psc struct {
+	g     *graph.Graph
+	nodes []node
+}
+
+type node struct {
+	id graph.ID
+	// The nearest events of the thread that are not on this one's location.
+	before, after graph.ID
+	state         visit
+}
+
+type visit uint8
+
+const (
+	unvisited visit = iota
+	visiting
+	visited
+)
+
+// acyclic looks for a cycle among each thread t's events from index from[t] on.
+func (p *psc) acyclic(from []int32) bool {
+	p.nodes = p.nodes[:0]
+	for t, first := range from {
+		events := p.g.Events(graph.Thread(t))
+		for i := int(first); i < len(events); i++ {
+			if p.g.Event(events[i]).Order.Total() {
+				p.nodes = append(p.nodes, node{id: events[i], before: p.elsewhere(events, i, -1), after: p.elsewhere(events, i, 1)})
+			}
+		}
+	}
+	for i := range p.nodes {
+		if p.nodes[i].state == unvisited && p.findsCycle(&p.nodes[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *psc) elsewhere(events []graph.ID, i, step int) graph.ID {
+	l := p.g.Event(events[i]).Loc
+	for i += step; i >= 0 && i < len(events); i += step {
+		if l == graph.NoLoc || p.g.Event(events[i]).Loc != l {
+			return events[i]
+		}
+	}
+	return graph.None
+}
+
+func (p *psc) findsCycle(a *node) bool {
+	a.state = visiting
+	for i := range p.nodes {
+		b := &p.nodes[i]
+		if b != a && b.state != visited && p.edge(a, b) && (b.state == visiting || p.findsCycle(b)) {
+			return true
+		}
+	}
+	a.state = visited
+	return false
+}
+
+func (p *psc) edge(a, b *node) bool {
+	g := p.g
+	ea, eb := g.Event(a.id), g.Event(b.id)
+	switch {
+	case ea.Thread == eb.Thread:
+		// Coherence rules out every edge against program order.
+		return ea.Index < eb.Index
+	case ea.IsAccess() && eb.IsAccess():
+		return ea.Loc == eb.Loc && p.sameLocation(a.id, b.id) ||
+			a.after != graph.None && b.before != graph.None && g.HappensBefore(a.after, b.before)
+	case eb.IsAccess():
+		return eb.Index > 0 && g.HappensBefore(a.id, g.Events(eb.Thread)[eb.Index-1]) ||
+			p.anyAccess(eb.Loc, func(x graph.ID) bool { return g.HappensBefore(a.id, x) && p.sameLocation(x, b.id) })
+	case ea.IsAccess():
+		return g.Seen(b.id, ea.Thread) > int(ea.Index)+1 ||
+			p.anyAccess(ea.Loc, func(y graph.ID) bool { return g.HappensBefore(y, b.id) && p.sameLocation(a.id, y) })
+	}
+	return g.HappensBefore(a.id, b.id) || p.betweenFences(a.id, b.id)
+}
+
+// sameLocation is scb between two accesses to one location. Serial accesses
+// have no happens-before to order them, so all of coherence counts for them.
+func (p *psc) sameLocation(a, b graph.ID) bool {
+	g := p.g
+	eb := g.Event(b)
+	return g.HappensBefore(a, b) || (eb.Kind == graph.Write || eb.Order == graph.Serial) && g.Rank(a) < g.Rank(b)
+}
+
+func (p *psc) anyAccess(l graph.Loc, holds func(graph.ID) bool) bool {
+	for _, user := range p.g.Users(l) {
+		for i := len(user.Events) - 1; i >= 0; i-- {
+			if holds(user.Events[i]) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// betweenFences is hb;eco;hb.
+func (p *psc) betweenFences(a, b graph.ID) bool {
+	g := p.g
+	for l := range graph.Loc(g.Locations()) {
+		lowest := int32(unreached)
+		for _, user := range g.Users(l) {
+			for i := len(user.Events) - 1; i >= 0 && g.HappensBefore(a, user.Events[i]); i-- {
+				lowest = min(lowest, g.Rank(user.Events[i]))
+			}
+		}
+		for _, user := range g.Users(l) {
+			for i := len(user.Events) - 1; i >= 0 && g.Rank(user.Events[i]) > lowest; i-- {
+				if g.HappensBefore(user.Events[i], b) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}

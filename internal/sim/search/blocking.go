@@ -1,0 +1,107 @@
+package search
+
+import "github.com/viewfront/viewfront/internal/sim/graph"
+
+// An ending is the state of a graph in which no thread can take a step.
+type ending uint8
+
+const (
+	finished  ending = iota
+	stuck            // some threads wait, and nothing that they read has changed
+	overtaken        // a waiting thread missed a write, so it would have gone on
+)
+
+func (m *machine) ending() ending {
+	result := finished
+	if m.dynamic == nil {
+		return result
+	}
+	for t := range graph.Thread(m.g.Threads()) {
+		switch kind, _ := m.state(t); {
+		case kind == graph.Block && m.missedWrite(t):
+			return overtaken
+		case kind == graph.Block || kind == graph.Join:
+			result = stuck
+		}
+	}
+	return result
+}
+
+// missedWrite reports whether a read in blocked thread t's last round has been
+// overwritten, other than by a blocked round, whose writes change nothing.
+func (m *machine) missedWrite(t graph.Thread) bool {
+	g := m.g
+	_, since := m.state(t)
+	for _, id := range g.Events(t)[since:] {
+		e := g.Event(id)
+		if e.Kind != graph.Read {
+			continue
+		}
+		for _, later := range g.Writes(e.Loc)[g.Position(e.From)+1:] {
+			w := g.Event(later)
+			if kind, since := m.state(w.Thread); kind != graph.Block || w.Index < since {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (m *machine) wake(t graph.Thread) { m.g.AddLocal(t, &graph.Op{Kind: graph.Wake}) }
+
+// passTime offers a stuck program the chance to go on. If it takes it, the
+// graph gains a barrier, and the blocked threads wake.
+func (m *machine) passTime() (bool, error) {
+	if goesOn, err := m.dynamic.Idle(); !goesOn || err != nil {
+		return false, err
+	}
+	m.g.AddBarrier()
+	woken := false
+	for _, t := range m.g.Schedule() {
+		if kind, _ := m.state(t); kind == graph.Block {
+			m.wake(t)
+			woken = true
+		}
+	}
+	if !woken {
+		m.g.PopBarrier()
+	}
+	return woken, nil
+}
+
+// settle handles a graph in which no thread can step, for a search that
+// backtracks: it calls goOn if time passes, and otherwise conclude.
+func (m *machine) settle(goOn func() error, conclude func(ending) error) error {
+	end, mark := m.ending(), m.g.IDs()
+	if end != stuck {
+		return conclude(end)
+	}
+	passed, err := m.passTime()
+	if err != nil {
+		return err
+	}
+	if !passed {
+		return conclude(end)
+	}
+	if err := goOn(); err != nil {
+		return err
+	}
+	m.g.PopTo(mark)
+	m.g.PopBarrier()
+	return nil
+}
+
+// conclude counts an execution that has ended, and has the program judge it.
+func (m *machine) conclude(end ending) (err error) {
+	switch end {
+	case overtaken:
+		m.stats.Discarded++
+		return nil
+	case stuck:
+		err = m.dynamic.Stuck()
+	default:
+		err = m.program.Complete()
+	}
+	m.stats.Executions++
+	return err
+}
