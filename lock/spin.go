@@ -20,7 +20,8 @@ const contendedPauses = 64
 
 // Lock waits until the lock is free and takes it.
 func (l *Spin) Lock() {
-	if !l.TryLock() {
+	// On x86 a swap is quicker than TryLock's compare-and-swap.
+	if l.held.Swap(1, vmem.Acquire) != 0 { // pairs with Unlock
 		l.lockSlow()
 	}
 }

@@ -28,7 +28,7 @@ func (x *Bool) Store(v bool, order Order) {
 		}
 	}
 	if tuned && order != SeqCst {
-		releaseBool(x, v)
+		cheaply(func() { releaseUint32(&x.v, bit(v)) })
 	} else {
 		atomic.StoreUint32(&x.v, bit(v))
 	}

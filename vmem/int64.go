@@ -28,7 +28,7 @@ func (x *Int64) Store(v int64, order Order) {
 		}
 	}
 	if tuned && order != SeqCst {
-		releaseInt64(&x.v, v)
+		cheaply(func() { releaseInt64(&x.v, v) })
 	} else {
 		atomic.StoreInt64(&x.v, v)
 	}

@@ -15,6 +15,3 @@ func releaseUint64(p *uint64, v uint64)
 
 //go:noescape
 func releaseInt64(p *int64, v int64)
-
-//go:noescape
-func releaseBool(p *Bool, v bool)

@@ -19,9 +19,3 @@ TEXT ·releaseInt64(SB), NOSPLIT, $0-16
 	MOVQ v+8(FP), BX
 	MOVQ BX, (AX)
 	RET
-
-TEXT ·releaseBool(SB), NOSPLIT, $0-9
-	MOVQ    p+0(FP), AX
-	MOVBLZX v+8(FP), BX
-	MOVL    BX, (AX)
-	RET

@@ -9,4 +9,3 @@ const tuned = false
 func releaseUint32(*uint32, uint32) {}
 func releaseUint64(*uint64, uint64) {}
 func releaseInt64(*int64, int64)    {}
-func releaseBool(*Bool, bool)       {}

@@ -28,7 +28,7 @@ func (x *Uint32) Store(v uint32, order Order) {
 		}
 	}
 	if tuned && order != SeqCst {
-		releaseUint32(&x.v, v)
+		cheaply(func() { releaseUint32(&x.v, v) })
 	} else {
 		atomic.StoreUint32(&x.v, v)
 	}

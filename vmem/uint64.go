@@ -28,7 +28,7 @@ func (x *Uint64) Store(v uint64, order Order) {
 		}
 	}
 	if tuned && order != SeqCst {
-		releaseUint64(&x.v, v)
+		cheaply(func() { releaseUint64(&x.v, v) })
 	} else {
 		atomic.StoreUint64(&x.v, v)
 	}
