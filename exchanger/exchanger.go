@@ -5,88 +5,99 @@ package exchanger
 import (
 	"context"
 
-	"github.com/viewfront/viewfront/internal/pad"
 	"github.com/viewfront/viewfront/vmem"
 )
 
 // An Exchanger pairs up any number of goroutines, each of which gets its
-// partner's value (Scherer, Lea and Scott, 2005). Use it to swap a full buffer
-// for an empty one, or to let opposite operations cancel out.
+// partner's value (after Scherer, Lea and Scott, 2005). Use it to swap a full
+// buffer for an empty one, or to let opposite operations cancel out.
 //
-// The zero value is ready. It must not be copied after first use.
+// Exchanges succeed in pairs: either both calls return the other's value, or
+// neither value has moved. What precedes each call happens before the return of
+// its partner's. Who meets whom is unspecified. Exchange is blocking.
+// TryExchange is lock-free: it waits a bounded time for any other goroutine,
+// even one that stalls half-way through answering it.
+//
+// The zero value is ready. An Exchanger must not be copied after first use.
 type Exchanger[T any] struct {
-	arena [8]struct {
-		waiting vmem.Pointer[offer[T]]
-		_       pad.Line
-	}
+	// Every call starts at the first slot, and only there does it sleep or give
+	// up, so two callers cannot miss each other. One that loses a race for a
+	// partner moves outwards, where it may meet the other losers.
+	arena [arenaSlots]slot[T]
 }
 
-type offer[T any] struct {
-	item   vmem.Plain[T]
-	reply  vmem.Pointer[offer[T]]
-	parker *vmem.Parker
-}
+const arenaSlots = 8
+
+// How long a caller watches its offer, in looks that are lookPauses apart.
+const (
+	lookPauses = 2
+	outerLooks = 8   // at an outer slot, before it goes back to the first
+	tryLooks   = 128 // in TryExchange, before it yields
+	tryYields  = 2   // lets in a partner that needs this processor
+)
 
 // New returns an exchanger at which nobody waits.
 func New[T any]() *Exchanger[T] { return new(Exchanger[T]) }
 
-// Exchange waits for a partner, gives it v and returns its value.
+// Exchange waits for a partner, gives it v and returns its value. If ctx ends
+// first it returns ctx's error, and nobody has received v.
 func (x *Exchanger[T]) Exchange(ctx context.Context, v T) (got T, err error) {
 	if err := vmem.Err(ctx); err != nil {
 		return got, err
 	}
-	if got, ok := x.TryExchange(v); ok {
+	got, mine := x.enter(v)
+	if mine == nil {
 		return got, nil
 	}
-	mine := &offer[T]{parker: new(vmem.Parker)}
-	mine.item.Set(v)
-	if theirs := x.enter(mine); theirs != nil {
-		return theirs.item.Get(), nil
+	first := &x.arena[0]
+	// Spinning first only loses: the partner woken last time is queued behind
+	// this goroutine, and sleeping hands it the processor and a warm cache.
+	if err = mine.sleep(ctx); err == nil {
+		return first.recycle(mine), nil
 	}
-	err = mine.parker.Park(ctx)
-	if theirs := x.leave(mine); theirs != nil {
-		return theirs.item.Get(), nil
+	if got, answered := first.withdraw(mine); answered {
+		return got, nil
 	}
 	return got, err
 }
 
-// TryExchange is Exchange, but gives up after some microseconds.
-func (x *Exchanger[T]) TryExchange(v T) (got T, ok bool) {
-	mine := new(offer[T])
-	mine.item.Set(v)
-	theirs := x.enter(mine)
-	if theirs == nil {
-		var b vmem.Backoff
-		for b.Brief() && mine.reply.Load(vmem.Relaxed) == nil {
-		}
-		if theirs = x.leave(mine); theirs == nil {
-			return got, false
-		}
+// TryExchange is Exchange for a caller that will not sleep. If nobody is
+// waiting, it offers v for some microseconds, so that two such calls can meet.
+// It reports false only if no partner took the offer; nobody has then received v.
+func (x *Exchanger[T]) TryExchange(v T) (T, bool) {
+	got, mine := x.enter(v)
+	if mine == nil {
+		return got, true
 	}
-	return theirs.item.Get(), true
+	if !mine.watch(tryLooks, lookPauses) {
+		mine.watch(tryYields, 0)
+	}
+	return x.arena[0].withdraw(mine)
 }
 
-func (x *Exchanger[T]) enter(mine *offer[T]) *offer[T] {
-	slot := &x.arena[0].waiting
-	for {
-		theirs := slot.Load(vmem.Acquire)
-		if theirs != nil && theirs.reply.CompareAndSwap(nil, mine, vmem.Release, vmem.Relaxed) {
-			slot.CompareAndSwap(theirs, nil, vmem.Relaxed, vmem.Relaxed)
-			if theirs.parker != nil {
-				theirs.parker.Unpark()
+// enter either makes an exchange, or returns an offer of v that it has posted at
+// the first slot.
+func (x *Exchanger[T]) enter(v T) (got T, posted *offer[T]) {
+	for i := 0; ; {
+		s := &x.arena[i]
+		if theirs := s.waiting.Load(vmem.Relaxed); theirs != nil {
+			if got, ok := s.answer(theirs, v); ok {
+				return got, nil
 			}
-			return theirs
+			i = (i + 1) % arenaSlots
+			continue
 		}
-		if slot.CompareAndSwap(theirs, mine, vmem.Release, vmem.Relaxed) {
-			return nil
+		mine := s.post(v)
+		if mine == nil {
+			continue // a partner has just arrived
 		}
+		if i == 0 {
+			return got, mine
+		}
+		mine.watch(outerLooks, lookPauses)
+		if got, answered := s.withdraw(mine); answered {
+			return got, nil
+		}
+		i = 0
 	}
-}
-
-func (x *Exchanger[T]) leave(mine *offer[T]) *offer[T] {
-	if mine.reply.CompareAndSwap(nil, mine, vmem.Relaxed, vmem.Relaxed) {
-		x.arena[0].waiting.CompareAndSwap(mine, nil, vmem.Relaxed, vmem.Relaxed)
-		return nil
-	}
-	return mine.reply.Load(vmem.Acquire)
 }

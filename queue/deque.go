@@ -79,10 +79,11 @@ func (q *Deque[T]) start(index uint64, slots int) {
 // Push adds v as the newest item. Only the owner may call it.
 func (q *Deque[T]) Push(v T) {
 	bottom, block := q.bottom.Load(vmem.Relaxed), q.newest.Get()
-	if !block.holds(bottom) {
-		block = q.advance(block)
+	i := bottom - block.base
+	if i >= uint64(len(block.slots)) {
+		block, i = q.advance(block), 0
 	}
-	block.slots[bottom-block.base].Set(v)
+	block.slots[i].Set(v)
 	if q.fenced {
 		q.bottom.Store(bottom+1, vmem.SeqCst) // publishes v, and before Push returns
 	} else {
@@ -93,16 +94,25 @@ func (q *Deque[T]) Push(v T) {
 // Pop removes and returns the newest item. It reports false only if the deque
 // is empty. Only the owner may call it.
 func (q *Deque[T]) Pop() (v T, ok bool) {
-	last := q.bottom.Load(vmem.Relaxed) - 1
+	last, block := q.bottom.Load(vmem.Relaxed)-1, q.newest.Get()
+	i, slots := last-block.base, block.slots
 	// The owner reserves the item and then looks at top; a thief looks at top
 	// and then at bottom. With all four SeqCst, one of them sees the other.
 	q.bottom.Store(last, vmem.SeqCst)
 	top := q.top.Load(vmem.SeqCst)
-	others := int64(last - top)
-	if others <= 0 {
+	if int64(last-top) > 0 && i < uint64(len(slots)) {
+		return takeSlot(&slots[i]), true
+	}
+	return q.popSlow(top, last)
+}
+
+// popSlow finishes a Pop of an item that is the only one, or missing, or in the
+// previous block.
+func (q *Deque[T]) popSlow(top, last uint64) (v T, ok bool) {
+	if int64(last-top) <= 0 {
 		// Thieves may be after the same item, so take it as they do. The release
 		// keeps one that sees the new top from trusting an old bottom.
-		won := others == 0 && q.top.CompareAndSwap(top, top+1, vmem.Release, vmem.Relaxed)
+		won := last == top && q.top.CompareAndSwap(top, top+1, vmem.Release, vmem.Relaxed)
 		q.bottom.Store(last+1, vmem.Relaxed)
 		if !won {
 			return v, false
@@ -112,10 +122,10 @@ func (q *Deque[T]) Pop() (v T, ok bool) {
 	if !block.holds(last) {
 		block = q.retreat(block)
 	}
-	if others == 0 {
+	if last == top {
 		q.dropBefore(block, last)
 	}
-	return block.take(last), true
+	return takeSlot(&block.slots[last-block.base]), true
 }
 
 // Steal removes and returns the oldest item. It reports false only if the deque
@@ -135,7 +145,7 @@ func (q *Deque[T]) Steal() (v T, ok bool) {
 				block = block.next.Get()
 			}
 			q.dropBefore(block, top)
-			return block.take(top), true
+			return takeSlot(&block.slots[top-block.base]), true
 		}
 	}
 }
@@ -181,10 +191,9 @@ func (q *Deque[T]) dropBefore(block *dequeBlock[T], index uint64) {
 
 func (b *dequeBlock[T]) holds(index uint64) bool { return index-b.base < uint64(len(b.slots)) }
 
-// take empties a slot, so that its item can be collected.
-func (b *dequeBlock[T]) take(index uint64) T {
+// takeSlot empties a slot, so that its item can be collected.
+func takeSlot[T any](slot *vmem.Plain[T]) T {
 	var zero T
-	slot := &b.slots[index-b.base]
 	v := slot.Get()
 	slot.Set(zero)
 	return v

@@ -3,23 +3,32 @@ package stack
 import (
 	"github.com/viewfront/viewfront/exchanger"
 	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/vmem"
 )
 
 // An Elimination is an unbounded last-in, first-out stack for any number of
 // goroutines (Hendler, Shavit and Yerushalmi, 2004). It is a [Treiber] stack
 // whose callers, on losing a race for the top, wait in an exchanger instead of
 // idling. A push and a pop that meet there are both done, without touching the
-// stack. Use it in place of Treiber under contention.
+// stack. It also reuses nodes, keeping up to 255 spare above the top, so it is
+// the faster of the two unless the stack's depth swings widely.
 //
 // It is lock-free and linearizable. A Push happens before the return of the Pop
-// that takes its item. As in Dang et al.'s Compass, it adds no synchronisation
-// to that of its two parts.
+// that takes its item. As in Dang et al.'s Compass, a call tries the stack and then
+// the exchanger, and relies on their synchronisation alone.
 //
 // The zero value is an empty stack. It must not be copied after first use.
 type Elimination[T any] struct {
-	base    Treiber[T]
+	base    Treiber[*box[T]]
+	first   vmem.Pointer[box[T]] // the box to reuse on an empty stack
 	_       pad.Line
-	meeting exchanger.Exchanger[*node[T]] // a push offers its node, a pop nil
+	meeting exchanger.Exchanger[request[T]]
+}
+
+// A request is what a push or a pop offers at the exchanger.
+type request[T any] struct {
+	item T
+	push bool
 }
 
 // NewElimination returns an empty stack.
@@ -27,9 +36,21 @@ func NewElimination[T any]() *Elimination[T] { return new(Elimination[T]) }
 
 // Push puts v on top.
 func (s *Elimination[T]) Push(v T) {
-	n := newNode(v)
-	for !s.base.tryPush(n) {
-		if theirs, met := s.meeting.TryExchange(n); met && theirs == nil {
+	for {
+		top, link := s.base.peek(), &s.first
+		if top != nil {
+			link = &top.item.Get().above
+		}
+		b := link.Load(vmem.Relaxed)
+		if b == nil || !b.claim() {
+			b = newBox(top, link)
+		}
+		b.item.Set(v)
+		if s.base.tryPush(&b.node, top) {
+			return
+		}
+		b.empty()
+		if theirs, met := s.meeting.TryExchange(request[T]{v, true}); met && !theirs.push {
 			return
 		}
 	}
@@ -37,13 +58,18 @@ func (s *Elimination[T]) Push(v T) {
 
 // Pop removes and returns the top item. It reports false only if the stack is
 // empty.
-func (s *Elimination[T]) Pop() (T, bool) {
+func (s *Elimination[T]) Pop() (v T, ok bool) {
 	for {
-		if n, done := s.base.tryPop(); done {
-			return n.unwrap()
+		top := s.base.peek()
+		if top == nil {
+			return v, false
 		}
-		if n, _ := s.meeting.TryExchange(nil); n != nil {
-			return n.unwrap()
+		b := top.item.Get()
+		if s.base.tryPop(top, top.below.Get()) {
+			return b.empty(), true
+		}
+		if theirs, _ := s.meeting.TryExchange(request[T]{}); theirs.push {
+			return theirs.item, true
 		}
 	}
 }

@@ -15,9 +15,9 @@ type Treiber[T any] struct {
 	top vmem.Pointer[node[T]]
 }
 
-// A node never changes once pushed, and is never reused: the garbage collector
-// keeps it while any goroutine could still compare top with it, which rules out
-// the ABA problem.
+// A node never changes once pushed, and the garbage collector keeps it while any
+// goroutine could still compare top with it. So whenever top is a node, that
+// node's below is right, and there is no ABA problem.
 type node[T any] struct {
 	item  vmem.Plain[T]
 	below vmem.Plain[*node[T]]
@@ -28,49 +28,47 @@ func NewTreiber[T any]() *Treiber[T] { return new(Treiber[T]) }
 
 // Push puts v on top.
 func (s *Treiber[T]) Push(v T) {
-	n := newNode(v)
+	n := new(node[T])
+	n.item.Set(v)
 	var b vmem.Backoff
-	for b.Reset(); !s.tryPush(n); b.Spin() {
+	for b.Reset(); ; b.Spin() {
+		top := s.top.Load(vmem.Relaxed)
+		n.below.Set(top)
+		if s.tryPush(n, top) {
+			return
+		}
 	}
 }
 
 // Pop removes and returns the top item. It reports false only if the stack is
 // empty.
-func (s *Treiber[T]) Pop() (T, bool) {
+func (s *Treiber[T]) Pop() (v T, ok bool) {
 	var b vmem.Backoff
 	for b.Reset(); ; b.Spin() {
-		if n, done := s.tryPop(); done {
-			return n.unwrap()
+		top := s.peek()
+		if top == nil {
+			return v, false
+		}
+		if s.tryPop(top, top.below.Get()) {
+			return top.item.Get(), true
 		}
 	}
 }
 
-// tryPush is one attempt at Push. It fails only if another call succeeded.
-func (s *Treiber[T]) tryPush(n *node[T]) bool {
-	top := s.top.Load(vmem.Relaxed)
-	n.below.Set(top)
-	return s.top.CompareAndSwap(top, n, vmem.Release, vmem.Relaxed) // publishes n
-}
-
-// tryPop is one attempt at Pop, which gives nil for an empty stack. It fails
-// only if another call succeeded.
-func (s *Treiber[T]) tryPop() (n *node[T], done bool) {
-	// Pairs with the push of n, however long ago: every write to top is an
+// peek returns the top node, or nil.
+func (s *Treiber[T]) peek() *node[T] {
+	// Pairs with the node's push, however long ago: every write to top is an
 	// update, and so continues that push's release sequence.
-	n = s.top.Load(vmem.Acquire)
-	return n, n == nil || s.top.CompareAndSwap(n, n.below.Get(), vmem.Relaxed, vmem.Relaxed)
+	return s.top.Load(vmem.Acquire)
 }
 
-func newNode[T any](v T) *node[T] {
-	n := new(node[T])
-	n.item.Set(v)
-	return n
+// tryPush pushes n, unless another call has moved top away from n's below.
+func (s *Treiber[T]) tryPush(n, below *node[T]) bool {
+	return s.top.CompareAndSwap(below, n, vmem.Release, vmem.Relaxed) // publishes n
 }
 
-// unwrap turns a popped node, or nil, into Pop's results.
-func (n *node[T]) unwrap() (v T, ok bool) {
-	if n == nil {
-		return v, false
-	}
-	return n.item.Get(), true
+// tryPop pops n, unless another call has moved top away from it.
+func (s *Treiber[T]) tryPop(n, below *node[T]) bool {
+	// Elimination may have pushed n again since peek, with a new item to acquire.
+	return s.top.CompareAndSwap(n, below, vmem.Acquire, vmem.Relaxed)
 }
