@@ -1,0 +1,28 @@
+package queue
+
+import "github.com/viewfront/viewfront/vmem"
+
+// The constructors here return the real queues, with positions that wrap round
+// after the first item, so that a scenario of a few calls crosses the wrap.
+const lastPosition = ^position(flags)
+
+func NewWrappingRing[T any](capacity int) *Ring[T] {
+	q := NewRing[T](capacity)
+	q.head.word.Store(lastPosition, vmem.Relaxed)
+	q.tail.word.Store(lastPosition, vmem.Relaxed)
+	return q
+}
+
+func NewWrappingSPSC[T any](capacity int) *SPSC[T] {
+	q := NewSPSC[T](capacity)
+	for _, end := range []*spscEnd{&q.head, &q.tail} {
+		end.word.Store(lastPosition, vmem.Relaxed)
+		end.limit.Set(lastPosition)
+	}
+	return q
+}
+
+// NewWrappingUnbounded also gives every segment the given size.
+func NewWrappingUnbounded[T any](segment int) *Unbounded[T] {
+	return newUnbounded[T](lastPosition, segment, segment)
+}
