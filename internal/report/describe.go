@@ -1,0 +1,169 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// Longer names, values and notes are cut, so that one cannot swamp a trace.
+const (
+	maxName = 48
+	maxNote = 160
+)
+
+// execution puts a failure into words, for every format. All the text that it
+// returns is harmless.
+type execution struct {
+	*trace.Failure
+	sources
+}
+
+func describe(f *trace.Failure) execution {
+	return execution{f, newSources(f)}
+}
+
+func brief(text string) string { return shorten(Harmless(text), maxName) }
+
+// number is how a step is shown: people count from 1.
+func number(step int) string { return "#" + strconv.Itoa(step+1) }
+
+func (e execution) threadName(thread int) string {
+	if name := e.Threads[thread].Name; name != "" {
+		return brief(name)
+	}
+	return "thread " + strconv.Itoa(thread)
+}
+
+func (e execution) locationName(location int) string {
+	if name := e.Locations[location].Name; name != "" {
+		return brief(name)
+	}
+	return "cell " + strconv.Itoa(location)
+}
+
+// action says what a step did, as in "add.Release count: 1 -> 2".
+func (e execution) action(step int) string {
+	s := &e.Steps[step]
+	text := Harmless(s.Op)
+	if s.Order != "" {
+		text += "." + Harmless(s.Order)
+	}
+	if s.Location != trace.None {
+		text += " " + e.locationName(s.Location)
+	}
+	switch {
+	case s.Read != "" && s.Written != "":
+		text += ": " + brief(s.Read) + " -> " + brief(s.Written)
+	case s.Read != "" || s.Written != "":
+		text += " = " + brief(s.Read+s.Written)
+	}
+	if s.Text != "" {
+		text += " " + shorten(Harmless(s.Text), maxNote)
+	}
+	return text
+}
+
+// source returns the step whose write a step read, or trace.None.
+func (e execution) source(step int) int {
+	if s := &e.Steps[step]; s.Read != "" {
+		return s.ReadsFrom
+	}
+	return trace.None
+}
+
+// readsInitial reports whether a step read a location's initial value.
+func (e execution) readsInitial(step int) bool {
+	s := &e.Steps[step]
+	return s.Read != "" && s.Location != trace.None && s.ReadsFrom == trace.None
+}
+
+// missed returns the newest write that a stale read could have seen, or
+// trace.None.
+func (e execution) missed(step int) int {
+	s := &e.Steps[step]
+	if !s.Stale || s.Location == trace.None {
+		return trace.None
+	}
+	for _, write := range slices.Backward(e.Locations[s.Location].Writes) {
+		if write == s.ReadsFrom {
+			break
+		}
+		if write < step {
+			return write
+		}
+	}
+	return trace.None
+}
+
+// origin says which write a step saw and what it synchronised with.
+func (e execution) origin(step int) string {
+	s := &e.Steps[step]
+	var parts []string
+	from := e.source(step)
+	switch {
+	case e.readsInitial(step):
+		parts = append(parts, "initial value")
+	case from != trace.None && slices.Contains(s.SyncsWith, from):
+		parts = append(parts, "from "+number(from), "synchronises")
+	case from != trace.None:
+		parts = append(parts, "from "+number(from))
+	}
+	const maxListed = 4
+	var others []string
+	for _, other := range s.SyncsWith {
+		if other != from {
+			others = append(others, number(other))
+		}
+	}
+	if len(others) > maxListed {
+		others = append(others[:maxListed], "...")
+	}
+	if others != nil {
+		parts = append(parts, "synchronises with "+strings.Join(others, " "))
+	}
+	if newer := e.missed(step); newer != trace.None {
+		parts = append(parts, fmt.Sprintf("STALE: %s wrote %s", number(newer), brief(e.Steps[newer].Written)))
+	} else if s.Stale {
+		parts = append(parts, "STALE")
+	}
+	return strings.Join(parts, ", ")
+}
+
+// waiting says what a blocked thread waits for, and is empty for any other.
+func (e execution) waiting(thread int) string {
+	t := &e.Threads[thread]
+	if t.Waiting == "" {
+		return ""
+	}
+	text := shorten(Harmless(t.Waiting), maxNote)
+	if place := e.place(t.Source); place != "" {
+		text += " (" + place + ")"
+	}
+	return text
+}
+
+func callLabel(c trace.Call) string { return shorten(Harmless(c.Label), maxNote) }
+
+func callSpan(c trace.Call) string {
+	switch {
+	case c.First == trace.None:
+		return "no steps"
+	case c.Last == trace.None:
+		return number(c.First) + " on"
+	case c.First == c.Last:
+		return number(c.First)
+	}
+	return number(c.First) + " to " + number(c.Last)
+}
+
+// headline is the kind of failure and the model that allows it.
+func (e execution) headline() string {
+	if e.Model == "" {
+		return Harmless(string(e.Kind))
+	}
+	return Harmless(string(e.Kind) + " under " + e.Model)
+}
