@@ -1,0 +1,165 @@
+// Package suite decides what to measure, and runs the contenders in turns.
+package suite
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/viewfront/viewfront/bench/internal/contender"
+	"github.com/viewfront/viewfront/bench/internal/results"
+)
+
+// A Shape is a number of producers and consumers, or, with no consumers, a
+// number of goroutines that have no roles.
+type Shape struct{ Producers, Consumers int }
+
+// DefaultShapes is the default of the -goroutines flag.
+const DefaultShapes = "1x1,4x4,4x1,1x4,32x32,1,2,4,32"
+
+// ParseShapes reads a list such as "1x1,4x1,8".
+func ParseShapes(list string) (shapes []Shape, err error) {
+	const most = 4096
+	for text := range strings.SplitSeq(list, ",") {
+		var counts [2]int
+		for i, part := range strings.SplitN(strings.ReplaceAll(text, "×", "x"), "x", 2) {
+			if counts[i], err = strconv.Atoi(strings.TrimSpace(part)); err != nil || counts[i] < 1 || counts[i] > most {
+				return nil, fmt.Errorf("%q is neither PRODUCERSxCONSUMERS nor a number of goroutines, from 1 to %d", text, most)
+			}
+		}
+		if s := (Shape{counts[0], counts[1]}); !slices.Contains(shapes, s) {
+			shapes = append(shapes, s)
+		}
+	}
+	return shapes, nil
+}
+
+// A Selection says what to measure.
+type Selection struct {
+	Shapes     []Shape
+	Structures []string       // ours, in any case; none means all
+	Targets    *regexp.Regexp // if not nil, only these targets' contenders run
+	Turns      int            // if not 0, overrides each heat's own
+	Scale      float64        // of the length of a turn
+}
+
+// A Heat is one load and those who take turns at it.
+type Heat struct {
+	Load    results.Load
+	Entries []contender.Entry
+	Turns   int
+	Length  time.Duration // of one turn
+}
+
+// Plan returns the heats of a selection. Entries that run in the purego build
+// are measured through portable.
+func Plan(s Selection, portable *Portable) ([]Heat, error) {
+	if err := checkStructures(s.Structures); err != nil {
+		return nil, err
+	}
+	var heats []Heat
+	for _, l := range loads(s.Shapes) {
+		h := Heat{Load: l, Entries: contender.For(l)}
+		if slices.Contains(PuregoLoads, l) {
+			h.Entries = append(h.Entries, portable.mirror(l, h.Entries)...)
+		}
+		h.Entries = slices.DeleteFunc(h.Entries, func(e contender.Entry) bool { return !s.wants(l, e) })
+		if l.Kind != results.Floor && !slices.ContainsFunc(h.Entries, func(e contender.Entry) bool { return e.Ours }) {
+			continue
+		}
+		h.Turns, h.Length = schedule(l)
+		if s.Turns > 0 {
+			h.Turns = s.Turns
+		}
+		h.Length = time.Duration(float64(h.Length) * s.Scale)
+		heats = append(heats, h)
+	}
+	if len(heats) == 1 { // the floor
+		var names []string
+		for _, t := range Targets {
+			names = append(names, t.Name)
+		}
+		return nil, fmt.Errorf("the flags leave nothing to measure (the targets are %s)", strings.Join(slices.Compact(names), ", "))
+	}
+	return heats, nil
+}
+
+func (s Selection) wants(l results.Load, e contender.Entry) bool {
+	if e.Ours && len(s.Structures) > 0 && !slices.ContainsFunc(s.Structures, func(name string) bool { return strings.EqualFold(name, structure(e)) }) {
+		return false
+	}
+	return s.Targets == nil || l.Kind == results.Floor || slices.ContainsFunc(Targets, func(t Target) bool {
+		return t.Load == l && (t.Ours == e.Name || t.Peer == e.Name) && s.Targets.MatchString(t.Name)
+	})
+}
+
+// structure returns an entry's name without its variant.
+func structure(e contender.Entry) string {
+	name, _, _ := strings.Cut(e.Name, " ")
+	return strings.ToLower(name)
+}
+
+func checkStructures(names []string) error {
+	known := map[string]bool{}
+	for _, l := range loads([]Shape{{1, 1}, {2, 0}}) {
+		for _, e := range contender.For(l) {
+			if e.Ours {
+				known[structure(e)] = true
+			}
+		}
+	}
+	for _, name := range names {
+		if !known[strings.ToLower(name)] {
+			return fmt.Errorf("no structure is called %q (there are %s)", name, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+		}
+	}
+	return nil
+}
+
+// schedule spends more of the two minutes on the loads that have targets.
+func schedule(l results.Load) (turns int, length time.Duration) {
+	switch {
+	case l.Kind == results.Trickle:
+		return 3, 60 * time.Millisecond
+	case slices.ContainsFunc(Targets, func(t Target) bool { return t.Load == l }):
+		return 11, 30 * time.Millisecond
+	}
+	return 5, 15 * time.Millisecond
+}
+
+func loads(shapes []Shape) []results.Load {
+	all := []results.Load{{Kind: results.Floor}, backend}
+	for _, s := range shapes {
+		if s.Consumers == 0 {
+			continue
+		}
+		for _, capacity := range []int{contender.Roomy, 64, 1} {
+			plain := QueueLoad(s.Producers, s.Consumers, capacity)
+			wide, work, batch := plain, plain, plain
+			wide.Wide, work.Work, batch.Batch = true, true, true
+			all = append(all, plain, wide, work)
+			if capacity == contender.Roomy {
+				all = append(all, batch)
+			}
+		}
+	}
+	if slices.Contains(shapes, Shape{1, 1}) {
+		latency, trickle := pair, pair
+		latency.Kind, trickle.Kind = results.Latency, results.Trickle
+		all = append(all, latency, trickle)
+	}
+	for _, kind := range []results.Kind{results.Lock, results.Stack} {
+		for _, work := range []bool{false, true} {
+			for _, s := range shapes {
+				if s.Consumers == 0 {
+					all = append(all, results.Load{Kind: kind, Goroutines: s.Producers, Work: work})
+				}
+			}
+		}
+	}
+	return append(all, owner, results.Load{Kind: results.Exchanger, Goroutines: 2}, ShortBacklog, LongBacklog)
+}

@@ -1,0 +1,100 @@
+package suite
+
+import (
+	"fmt"
+
+	c "github.com/viewfront/viewfront/bench/internal/contender"
+	"github.com/viewfront/viewfront/bench/internal/results"
+)
+
+// A Target is a speed that one of our structures aims at, on two cores.
+type Target struct {
+	Name       string // for the -target flag
+	Load       results.Load
+	Ours, Peer string
+	AtLeast    float64 // our throughput over the peer's
+}
+
+// QueueLoad returns the load of word-sized items moved one at a time.
+func QueueLoad(producers, consumers, capacity int) results.Load {
+	return results.Load{Kind: results.Queue, Producers: producers, Consumers: consumers, Capacity: capacity}
+}
+
+var (
+	pair    = QueueLoad(1, 1, c.Roomy)
+	crowd   = QueueLoad(32, 32, c.Roomy)
+	batches = results.Load{Kind: results.Queue, Producers: 1, Consumers: 1, Capacity: c.Roomy, Batch: true}
+	alone   = results.Load{Kind: results.Lock, Goroutines: 1}
+	owner   = results.Load{Kind: results.Deque, Goroutines: 1}
+	backend = results.Load{Kind: results.Backend, Goroutines: 1}
+)
+
+// Targets lists them all.
+var Targets = []Target{
+	{"ring-1x1", pair, c.Ring, c.Channel, 2.5},
+	{"ring-1x1", pair, c.Ring, c.XsyncMPMC, 1.5},
+	{"ring-4x4", QueueLoad(4, 4, c.Roomy), c.Ring, c.Channel, 3},
+	{"ring-32x32", crowd, c.Ring, c.Channel, 1},
+	{"ring-cap1", QueueLoad(1, 1, 1), c.Ring, c.Channel, 1},
+	{"spsc-1x1", pair, c.SPSC, c.Channel, 4},
+	{"spsc-1x1", pair, c.SPSC, c.XsyncSPSC, 2},
+	{"spsc-batch", batches, c.SPSC, c.Channel, 20},
+	{"unbounded-1x1", pair, c.Unbounded, c.XsyncUMPSC, 2},
+	{"unbounded-1x1", pair, c.Unbounded, c.LSCQ, 1.2},
+	{"unbounded-32x32", crowd, c.Unbounded, c.Channel, 1},
+	{"spin-1", alone, c.Spin, c.Mutex, 1.5},
+	{"spin-2", results.Load{Kind: results.Lock, Goroutines: 2}, c.Spin, c.Mutex, 1.5},
+	{"deque", owner, c.Deque, c.MutexSlice, 1.5},
+	{"deque", owner, c.DequeUnfenced, c.MutexSlice, 1.5},
+	{"elimination", results.Load{Kind: results.Stack, Goroutines: 2}, c.Elimination, c.MutexSlice, 1},
+	{"exchanger", results.Load{Kind: results.Exchanger, Goroutines: 2}, c.Exchanger, c.Channel, 1},
+	{"vmem", backend, c.Vmem + Purego, c.BareAtomic + Purego, 0.98},
+}
+
+// An Allowance is how often a structure may allocate for an operation.
+type Allowance struct {
+	Ours  string
+	Load  results.Load
+	Below float64
+}
+
+// none leaves room for the runtime's own few allocations in a turn.
+const none = 0.0001
+
+// Allowances lists them all.
+var Allowances = []Allowance{
+	{c.Ring, pair, none},
+	{c.Ring, QueueLoad(4, 4, c.Roomy), none},
+	{c.SPSC, pair, none},
+	{c.Unbounded, pair, 0.01},
+	{c.Spin, alone, none},
+	{c.Ticket, alone, none},
+	{c.Seq, alone, none},
+	{c.Peterson, alone, none},
+	{c.Dekker, alone, none},
+}
+
+// The two backlogs between which the time for an item should stay flat, which
+// is taken to mean that it grows by no more than the factor Flat.
+var (
+	ShortBacklog = results.Load{Kind: results.Backlog, Length: 20_000}
+	LongBacklog  = results.Load{Kind: results.Backlog, Length: 200_000}
+)
+
+// Flat is the most that the time for an item may grow between the backlogs.
+const Flat = 1.25
+
+// PuregoLoads are the loads under which our structures also run as built with
+// the purego tag.
+var PuregoLoads = []results.Load{backend, pair, alone, owner}
+
+// Label names the target's load in a table.
+func (t Target) Label() string {
+	switch t.Load.Kind {
+	case results.Deque:
+		return "owner's push and pop"
+	case results.Backend:
+		return "a small ring, alone"
+	}
+	return fmt.Sprint(t.Load)
+}
