@@ -140,6 +140,7 @@ func backlogs(l results.Load) []Entry {
 	}
 }
 
+//go:noinline
 func pile(s interface {
 	Push(workload.Word)
 	Pop() (workload.Word, bool)
