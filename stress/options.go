@@ -25,7 +25,8 @@ const (
 
 // ExpectFault turns the test round: it passes if the search finds a failure of
 // one of the kinds (of any kind, if none is given), and fails if an exhaustive
-// search finds none. Hardware and sampling may miss the fault without failing.
+// search finds none. It may miss the fault without failing on hardware, under
+// the command's -sample, and under a model that the test is not written for.
 func ExpectFault(kinds ...Kind) Option {
 	return func(c *harness.Config) {
 		c.ExpectFault = true
@@ -78,8 +79,8 @@ func FromBytes(data []byte) Option {
 }
 
 // Interleavings explores every order of steps, and not only every distinct
-// execution. It is far slower. Use it when threads observe each other through
-// the test's own variables, such as a count of threads in a critical section.
+// execution. It finds the same executions far more slowly: it is the plain
+// reference for the default search, and it visits every intermediate state.
 func Interleavings() Option {
 	return func(c *harness.Config) { c.Interleave = true }
 }

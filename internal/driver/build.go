@@ -38,6 +38,18 @@ type BuildSpec struct {
 	TempDir string   // for binaries and the go command's own files; the caller removes it
 }
 
+// TagsFlag returns the -tags flag for the comma-separated lists, together with
+// any tags in GOFLAGS, which the flag would otherwise replace.
+func TagsFlag(lists ...string) string {
+	for flag := range strings.FieldsSeq(os.Getenv("GOFLAGS")) {
+		if list, ok := strings.CutPrefix(strings.TrimLeft(flag, "-"), "tags="); ok {
+			lists = append(lists, list)
+		}
+	}
+	tags := strings.FieldsFunc(strings.Join(lists, ","), func(r rune) bool { return r == ',' || r == ' ' })
+	return "-tags=" + strings.Join(tags, ",")
+}
+
 // Go runs the go command and returns its standard output. An error holds what it complained of.
 func (s BuildSpec) Go(ctx context.Context, args ...string) ([]byte, error) {
 	cmd := exec.CommandContext(ctx, "go", args...)

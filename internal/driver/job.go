@@ -51,6 +51,17 @@ func (j *job) finished() bool {
 // lead runs the test and concludes the job.
 func (j *job) lead(ctx context.Context) {
 	defer close(j.done)
+	if o := &j.options; j.test.Whole && o.Shards > 1 {
+		if owner := harness.ShardOf(j.pkg.ImportPath+" "+j.test.Name, o.Shards); owner != o.Shard {
+			r := harness.Result{Verdict: harness.Verified, Reason: harness.SearchedBy(owner, o.Shards)}
+			if o.Samples > 0 {
+				r.Verdict = harness.Sampled
+			}
+			j.rows = []Row{{Package: j.pkg.ImportPath, Test: j.test.Name, Model: o.firstModel(), Result: r}}
+			return
+		}
+		o.Shard, o.Shards = 0, 0
+	}
 	t := j.runProcess(ctx, context.Background(), j.shared)
 	j.dismiss()
 	rows, failedOutside := t.conclude()

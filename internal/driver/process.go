@@ -41,7 +41,7 @@ func (p *process) send(r harness.Reply) {
 func (j *job) runProcess(ctx, needed context.Context, shared bool) *transcript {
 	t := newTranscript(j)
 	if ctx.Err() != nil {
-		t.cutShort = "interrupted before it began"
+		t.cutShort = NotBegun
 		return t
 	}
 	scratch, err := os.MkdirTemp("", "vf")
@@ -120,7 +120,7 @@ func (j *job) command(shared bool, scratch string) *exec.Cmd {
 	o := j.options
 	settings, _ := json.Marshal(harness.Settings{
 		Protocol: harness.Protocol, Models: o.Models, Timeout: o.Timeout, Samples: o.Samples, Seed: o.Seed, Replay: o.Replay,
-		Shard: o.Shard, Shards: o.Shards, Shared: shared, Whole: j.test.Whole, Guarded: j.pkg.Guarded,
+		Shard: o.Shard, Shards: o.Shards, Shared: shared, Guarded: j.pkg.Guarded,
 	})
 	cmd := exec.Command(j.pkg.Binary, "-test.v=test2json", "-test.paniconexit0", "-test.run="+o.testFlag(j.test.Name))
 	cmd.Dir = j.pkg.Dir

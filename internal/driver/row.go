@@ -13,6 +13,9 @@ type Row struct {
 	Elapsed time.Duration
 }
 
+// NotBegun is the reason on the row of a test that an interrupt kept from starting.
+const NotBegun = "interrupted before it began"
+
 // Skip is a test that chose not to run, or is not written for the model asked for.
 type Skip struct{ Package, Test, Reason string }
 

@@ -31,7 +31,6 @@ type Settings struct {
 
 	Shard, Shards int  // Shard counts from 0; Shards is 0 if there are none
 	Shared        bool // other processes may join this one's searches
-	Whole         bool // the test keeps state across executions, so no shard may see only part
 	Guarded       bool // the build reports raw synchronisation by itself
 }
 

@@ -1,0 +1,39 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+
+	"github.com/viewfront/viewfront/internal/driver"
+	"github.com/viewfront/viewfront/internal/survey"
+)
+
+func init() {
+	register(command{
+		name: "check", rank: 1, operands: "[packages]",
+		summary: "Run the packages' stress tests on simulated memory",
+		help: `
+It prints a row for each test and model, and then a trace of each failure.
+` + exitHelp + `
+Examples:
+
+  viewfront check ./...
+  viewfront check ./queue -run Ring -model tso
+  viewfront check ./queue -run Ring -workers all -timeout 1h
+  viewfront check ./queue -sample 10000 -seed 7
+  viewfront check ./queue -replay TOKEN -html failure.html
+  viewfront check ./... -shard 2/4 -json`,
+		define: func(flags *flag.FlagSet) runner {
+			s := newSession("check", flags, driver.Options{Timeout: defaultTimeout})
+			flags.BoolVar(&s.options.Deep, "deep", false, "add the tests' larger scenarios (stress.Deep)")
+			return s.runner("vmem", "stress test", buildStressTests)
+		},
+	})
+}
+
+func buildStressTests(ctx context.Context, spec driver.BuildSpec, patterns []string, o driver.Options) ([]driver.Package, error) {
+	found, surveyErr := survey.Take(ctx, spec, patterns)
+	packages, buildErr := found.Build(ctx, spec, o)
+	return packages, errors.Join(surveyErr, buildErr)
+}

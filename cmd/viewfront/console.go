@@ -1,0 +1,102 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"sync"
+
+	"golang.org/x/term"
+
+	"github.com/viewfront/viewfront/internal/driver"
+)
+
+// console is the command's input and output. On a terminal it also keeps a
+// status line below whatever is printed.
+type console struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer // each clears the status line before it writes
+	color          bool      // on stdout
+	width          int       // of stdout, or 0 if it is no terminal
+
+	mu      sync.Mutex
+	live    *os.File // the terminal for the status line, or nil
+	showing bool
+}
+
+func newConsole(stdin io.Reader, stdout, stderr io.Writer) *console {
+	c := &console{stdin: stdin, live: terminal(stderr)}
+	c.stdout, c.stderr = belowStatus{c, stdout}, belowStatus{c, stderr}
+	if out := terminal(stdout); out != nil {
+		c.color = os.Getenv("NO_COLOR") == ""
+		c.width = widthOf(out)
+	}
+	return c
+}
+
+// terminal returns w if it is a terminal that understands escape codes.
+func terminal(w io.Writer) *os.File {
+	if f, ok := w.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
+		return f
+	}
+	return nil
+}
+
+func widthOf(f *os.File) int {
+	if width, _, err := term.GetSize(int(f.Fd())); err == nil && width > 0 {
+		return width
+	}
+	return 80
+}
+
+// status replaces the status line, or removes it if text is "".
+func (c *console) status(text string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.clearStatus()
+	if c.live != nil && text != "" {
+		runes := []rune(text)
+		fmt.Fprint(c.live, string(runes[:min(len(runes), widthOf(c.live)-1)])) // a wrapped line could not be cleared
+		c.showing = true
+	}
+}
+
+func (c *console) clearStatus() {
+	if c.showing {
+		fmt.Fprint(c.live, "\r\x1b[K")
+		c.showing = false
+	}
+}
+
+type belowStatus struct {
+	c *console
+	w io.Writer
+}
+
+func (b belowStatus) Write(p []byte) (int, error) {
+	b.c.mu.Lock()
+	defer b.c.mu.Unlock()
+	b.c.clearStatus()
+	return b.w.Write(p)
+}
+
+// Colours for paint.
+const (
+	red    = "31"
+	green  = "32"
+	yellow = "33"
+)
+
+func (c *console) paint(color, text string) string {
+	if !c.color {
+		return text
+	}
+	return "\x1b[" + color + "m" + text + "\x1b[0m"
+}
+
+// unusable prints err and returns the exit code for bad usage or input.
+func (c *console) unusable(err error) int {
+	fmt.Fprintln(c.stderr, "viewfront:", strings.TrimSpace(err.Error()))
+	return driver.ExitUnusable
+}

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// mostWorkers stops a slip of the finger from starting thousands of processes.
+const mostWorkers = 1024
+
+// parseAnywhere parses flags before, between and after the operands, up to a "--".
+func parseAnywhere(flags *flag.FlagSet, args []string) (operands []string, err error) {
+	for {
+		if err := flags.Parse(args); err != nil {
+			if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: "); ok {
+				var names []string
+				flags.VisitAll(func(f *flag.Flag) { names = append(names, "-"+f.Name) })
+				return nil, unknown("flag", name, names)
+			}
+			return nil, err
+		}
+		rest := flags.Args()
+		if parsed := len(args) - len(rest); len(rest) == 0 || parsed > 0 && args[parsed-1] == "--" {
+			return append(operands, rest...), nil
+		}
+		operands, args = append(operands, rest[0]), rest[1:]
+	}
+}
+
+// unknown returns the error for a name that is none of the known ones.
+func unknown(what, name string, known []string) error {
+	if len(known) == 0 {
+		return fmt.Errorf("unknown %s %q", what, name)
+	}
+	distance := func(k string) int { return editDistance(strings.ToLower(name), k) }
+	nearest := slices.MinFunc(known, func(a, b string) int { return distance(a) - distance(b) })
+	if d := distance(nearest); d <= 2 && d < len(nearest) {
+		return fmt.Errorf("unknown %s %q; did you mean %q?", what, name, nearest)
+	}
+	return fmt.Errorf("unknown %s %q; choose from %s", what, name, strings.Join(known, ", "))
+}
+
+// editDistance counts insertions, deletions, substitutions and swaps of neighbours.
+func editDistance(a, b string) int {
+	d := make([][]int, len(a)+1)
+	for i := range d {
+		d[i] = make([]int, len(b)+1)
+		for j := range d[i] {
+			switch {
+			case i == 0 || j == 0:
+				d[i][j] = i + j
+			case a[i-1] == b[j-1]:
+				d[i][j] = d[i-1][j-1]
+			case i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1]:
+				d[i][j] = 1 + min(d[i-1][j], d[i][j-1], d[i-2][j-2])
+			default:
+				d[i][j] = 1 + min(d[i-1][j], d[i][j-1], d[i-1][j-1])
+			}
+		}
+	}
+	return d[len(a)][len(b)]
+}
+
+// workersFlag declares -workers. The value stays 0 if the flag is not given.
+func workersFlag(flags *flag.FlagSet, workers *int, usage string) {
+	flags.Func("workers", usage, func(s string) error {
+		n, err := strconv.Atoi(s)
+		if s == "all" || err == nil && n == 0 {
+			n, err = runtime.GOMAXPROCS(0), nil
+		}
+		if err != nil || n < 1 || n > mostWorkers {
+			return fmt.Errorf("want a number up to %d, or 0 or \"all\" for every core", mostWorkers)
+		}
+		*workers = n
+		return nil
+	})
+}
+
+// parseShard reads "i/n", in which i counts from 1, and returns i-1 and n.
+func parseShard(s string) (shard, shards int, err error) {
+	first, second, _ := strings.Cut(s, "/")
+	i, err1 := strconv.Atoi(first)
+	n, err2 := strconv.Atoi(second)
+	if err1 != nil || err2 != nil || i < 1 || i > n {
+		return 0, 0, errors.New("want i/n with i from 1 to n, such as 2/4")
+	}
+	return i - 1, n, nil
+}

@@ -1,0 +1,184 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/viewfront/viewfront/internal/driver"
+	"github.com/viewfront/viewfront/internal/report"
+	"github.com/viewfront/viewfront/internal/sim/model"
+)
+
+const defaultTimeout = 10 * time.Minute
+
+const exitHelp = `
+Exit codes: 0 verified or sampled; 1 failed; 2 bad usage, a build error, no test,
+or code that cannot be simulated; 3 incomplete.
+`
+
+// session is what the subcommands that run tests have in common: their flags,
+// and the path from patterns to rows.
+type session struct {
+	subcommand string
+	options    driver.Options
+	tags       string
+	json       bool
+	verbose    bool
+	html, dot  string
+}
+
+// builder compiles the tests that match the patterns. If only some packages
+// build, it returns those with an error.
+type builder func(ctx context.Context, spec driver.BuildSpec, patterns []string, o driver.Options) ([]driver.Package, error)
+
+// newSession declares the common flags, with the given defaults.
+func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options) *session {
+	s := &session{subcommand: subcommand, options: defaults}
+	o := &s.options
+	flags.StringVar(&o.Run, "run", "", "run only the tests that match `regexp`, as go test does")
+	modelsFlag(flags, &o.Models)
+	flags.DurationVar(&o.Timeout, "timeout", o.Timeout, "time limit for each test and model; 0 for none")
+	flags.Func("sample", "explore `N` random executions of each test instead of all", func(v string) (err error) {
+		if o.Samples, err = strconv.Atoi(v); err != nil || o.Samples < 1 {
+			return errors.New("want a number of executions, at least 1")
+		}
+		return nil
+	})
+	flags.Uint64Var(&o.Seed, "seed", 0, "`number` that selects the samples")
+	flags.Func("replay", "run only the execution that a failure's `token` names", func(v string) error {
+		if o.Replay = strings.TrimSpace(v); o.Replay == "" {
+			return errors.New("the token is empty")
+		}
+		return nil
+	})
+	workersFlag(flags, &o.Workers, "share each search among `N` processes, or \"all\" for one on each core\n(default: tests run side by side, one on each core)")
+	flags.Func("shard", "explore only part `i/n` of each search, for i from 1 to n", func(v string) (err error) {
+		o.Shard, o.Shards, err = parseShard(v)
+		return err
+	})
+	flags.StringVar(&s.tags, "tags", "", "further build tags, as a comma-separated `list`")
+	flags.BoolVar(&s.json, "json", false, "print one JSON object a line instead of the table")
+	flags.BoolVar(&s.verbose, "v", false, "also print outcomes, skipped tests and the traces of expected faults")
+	flags.StringVar(&s.html, "html", "", "draw the failing executions on one self-contained page in `file`")
+	flags.StringVar(&s.dot, "dot", "", "write the failing executions for Graphviz to `file`")
+	return s
+}
+
+// modelsFlag declares -model, which takes a list.
+func modelsFlag(flags *flag.FlagSet, models *[]string) {
+	usage := "memory `model`: " + strings.Join(model.Names(), ", ") + "; several with commas; or \"all\""
+	flags.Func("model", usage, func(v string) error {
+		names := strings.Split(v, ",")
+		if v == "all" {
+			names = model.Names()
+		}
+		for _, name := range names {
+			if _, err := parseModel(name); err != nil {
+				return err
+			}
+			if !slices.Contains(*models, name) {
+				*models = append(*models, name)
+			}
+		}
+		return nil
+	})
+}
+
+func parseModel(name string) (m model.Model, err error) {
+	if !slices.Contains(model.Names(), name) {
+		return m, unknown("model", name, model.Names())
+	}
+	return model.ByName(name)
+}
+
+// runner returns the subcommand's runner. tag is a build tag that it needs,
+// and noun names the tests that it looks for.
+func (s *session) runner(tag, noun string, build builder) runner {
+	return func(ctx context.Context, c *console, patterns []string) int {
+		if err := s.options.Validate(); err != nil {
+			return c.unusable(err)
+		}
+		if len(patterns) == 0 {
+			patterns = []string{"."}
+		}
+		temp, err := os.MkdirTemp("", "viewfront")
+		if err != nil {
+			return c.unusable(err)
+		}
+		defer os.RemoveAll(temp)
+		defer c.status("")
+
+		c.status("building")
+		spec := driver.BuildSpec{Flags: []string{driver.TagsFlag(tag, s.tags)}, TempDir: temp}
+		packages, buildErr := build(ctx, spec, patterns, s.options)
+		if ctx.Err() != nil {
+			fmt.Fprintln(c.stderr, "viewfront: interrupted before any test had begun")
+			return driver.ExitIncomplete
+		}
+		if buildErr != nil {
+			c.unusable(buildErr)
+		}
+
+		t := newTable(c, s, packages)
+		rows := driver.Run(ctx, packages, s.options, driver.Observer{Row: t.row, Skip: t.skip, Progress: t.progress})
+		t.finish(rows)
+		if len(rows) == 0 && buildErr == nil {
+			c.unusable(s.noTest(noun, patterns, t.skips))
+		}
+		drawErr := errors.Join(draw(c, s.html, report.HTML, rows), draw(c, s.dot, report.DOT, rows))
+		if drawErr != nil {
+			c.unusable(drawErr)
+		}
+		return driver.ExitCode(rows, buildErr != nil || drawErr != nil)
+	}
+}
+
+func (s *session) noTest(noun string, patterns []string, skips []driver.Skip) error {
+	where := strings.Join(patterns, " ")
+	switch {
+	case len(skips) > 0:
+		return fmt.Errorf("every %s that matched in %s was skipped; %s: %s", noun, where, skips[0].Test, report.Harmless(skips[0].Reason))
+	case s.options.Replay != "":
+		return fmt.Errorf("the replay token belongs to no %s in %s", noun, where)
+	case s.options.Run != "":
+		return fmt.Errorf("no %s in %s matches -run %q", noun, where, s.options.Run)
+	case s.subcommand == "check":
+		return fmt.Errorf("no test in %s calls stress.Run; for ordinary Go tests, use \"viewfront test\"", where)
+	}
+	return fmt.Errorf("no %s in %s", noun, where)
+}
+
+// draw writes the failures to path or, if there are none, the expected faults.
+func draw(c *console, path string, format func(io.Writer, ...report.Case) error, rows []driver.Row) error {
+	if path == "" {
+		return nil
+	}
+	cases := map[bool][]report.Case{}
+	for _, r := range rows {
+		if r.Failure != nil {
+			title := fmt.Sprintf("%s %s (%s)", r.Package, r.Test, r.Model)
+			cases[r.Expected] = append(cases[r.Expected], report.Case{Title: title, Failure: r.Failure})
+		}
+	}
+	shown := cases[false]
+	if len(shown) == 0 {
+		shown = cases[true]
+	}
+	if len(shown) == 0 {
+		fmt.Fprintf(c.stderr, "viewfront: nothing failed, so %s was not written\n", path)
+		return nil
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(format(file, shown...), file.Close())
+}

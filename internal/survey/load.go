@@ -1,0 +1,221 @@
+package survey
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"go/ast"
+	"go/importer"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/viewfront/viewfront/internal/driver"
+)
+
+// listed is a package as "go list" describes it.
+type listed struct {
+	ImportPath        string // with a suffix such as " [p.test]" if it is compiled for a test
+	Dir, ForTest      string
+	Export            string
+	Standard, DepOnly bool
+	GoFiles, CgoFiles []string
+	Imports, Deps     []string
+	ImportMap         map[string]string
+	Module            *struct {
+		Main      bool
+		GoVersion string
+		Dir       string
+		Replace   *struct{ Version string }
+	}
+	Error      *listError
+	DepsErrors []*listError
+}
+
+type listError struct{ Pos, Err string }
+
+func (e *listError) Error() string {
+	return strings.TrimSpace(strings.TrimPrefix(e.Pos+": "+e.Err, ": "))
+}
+
+// plainPath returns an import path without its test suffix.
+func plainPath(id string) string {
+	path, _, _ := strings.Cut(id, " [")
+	return path
+}
+
+func (p *listed) usesStress() bool {
+	return slices.ContainsFunc(p.Deps, func(id string) bool { return plainPath(id) == harnessPackage })
+}
+
+// editable reports whether the package is the user's own, and not in the
+// standard library, the module cache or a vendor directory.
+func (p *listed) editable() bool {
+	m := p.Module
+	return m != nil && (m.Main || m.Replace != nil && m.Replace.Version == "" && m.Dir != "" && strings.HasPrefix(p.Dir, m.Dir))
+}
+
+// machinery reports whether a package is part of the checker itself, whose own
+// use of goroutines and sync is no concern of the simulation.
+func machinery(path string) bool {
+	rest, ours := strings.CutPrefix(path, module+"/")
+	top, _, _ := strings.Cut(rest, "/")
+	return ours && (top == "vmem" || top == "stress" || top == "internal")
+}
+
+// listing is some packages with their tests and everything that those import.
+type listing struct {
+	packages []*listed
+	byID     map[string]*listed
+}
+
+func list(ctx context.Context, spec driver.BuildSpec, patterns []string, flags ...string) (*listing, error) {
+	const fields = "ImportPath,Dir,ForTest,Export,Standard,DepOnly,GoFiles,CgoFiles,Imports,Deps,ImportMap,Module,Error,DepsErrors"
+	args := slices.Concat([]string{"list", "-e", "-deps", "-test", "-json=" + fields}, flags, spec.Flags, []string{"--"}, patterns)
+	out, err := spec.Go(ctx, args...)
+	if err != nil {
+		return nil, err
+	}
+	l := &listing{byID: map[string]*listed{}}
+	for d := json.NewDecoder(bytes.NewReader(out)); d.More(); {
+		p := new(listed)
+		if err := d.Decode(p); err != nil {
+			return nil, fmt.Errorf("reading the output of go list: %w", err)
+		}
+		l.packages = append(l.packages, p)
+		l.byID[p.ImportPath] = p
+	}
+	if l.byID["command-line-arguments"] != nil {
+		return nil, errors.New("name packages, such as ./... or ./queue, and not files")
+	}
+	return l, nil
+}
+
+// usersOfStress returns the sound packages, of those asked for, whose tests
+// link stress. The error describes those that are not sound.
+func (l *listing) usersOfStress() (roots []string, broken error) {
+	var complaints []string
+	for _, p := range l.packages {
+		main := l.byID[p.ImportPath+".test"]
+		isMain := strings.HasSuffix(p.ImportPath, ".test") && l.byID[strings.TrimSuffix(p.ImportPath, ".test")] != nil
+		if p.DepOnly || p.ForTest != "" || isMain {
+			continue
+		}
+		errs := []*listError{p.Error}
+		if main != nil {
+			errs = append(append(errs, main.Error), main.DepsErrors...)
+			for _, id := range main.Deps {
+				if dep := l.byID[id]; dep != nil {
+					errs = append(errs, dep.Error)
+				}
+			}
+		}
+		errs = slices.DeleteFunc(errs, func(e *listError) bool { return e == nil })
+		for _, e := range errs {
+			if !slices.Contains(complaints, e.Error()) {
+				complaints = append(complaints, e.Error())
+			}
+		}
+		if len(errs) == 0 && main != nil && main.usesStress() {
+			roots = append(roots, p.ImportPath)
+		}
+	}
+	slices.Sort(roots)
+	if len(complaints) > 0 {
+		broken = errors.New(strings.Join(complaints, "\n"))
+	}
+	return roots, broken
+}
+
+// file is a source file of the user's, with its types.
+type file struct {
+	path   string
+	source []byte
+	syntax *ast.File
+	fset   *token.FileSet
+	info   *types.Info
+	pkg    *listed
+}
+
+func (f *file) isTest() bool { return strings.HasSuffix(f.path, "_test.go") }
+
+// typeCheck returns each of the user's files that the roots' tests are built from, once.
+func (l *listing) typeCheck(roots []string) ([]*file, error) {
+	var files []*file
+	seen := map[string]bool{}
+	for _, root := range roots {
+		// A package's test variant sorts after it, and has all its files.
+		for _, id := range slices.Backward(l.byID[root+".test"].Deps) {
+			p := l.byID[id]
+			if p == nil || !p.editable() {
+				continue
+			}
+			wanted := func(path string) bool {
+				return !seen[path] && (!machinery(plainPath(id)) || strings.HasSuffix(path, "_test.go"))
+			}
+			var paths []string
+			for _, name := range slices.Concat(p.GoFiles, p.CgoFiles) {
+				paths = append(paths, filepath.Join(p.Dir, name))
+			}
+			if !slices.ContainsFunc(paths, wanted) {
+				continue
+			}
+			checked, err := l.typeCheckPackage(p, paths)
+			if err != nil {
+				return nil, err
+			}
+			for _, f := range checked {
+				if wanted(f.path) {
+					seen[f.path] = true
+					files = append(files, f)
+				}
+			}
+		}
+	}
+	return files, nil
+}
+
+func (l *listing) typeCheckPackage(p *listed, paths []string) ([]*file, error) {
+	fset := token.NewFileSet()
+	info := &types.Info{
+		Types: map[ast.Expr]types.TypeAndValue{},
+		Defs:  map[*ast.Ident]types.Object{},
+		Uses:  map[*ast.Ident]types.Object{},
+	}
+	var files []*file
+	var syntax []*ast.File
+	for _, path := range paths {
+		source, err := os.ReadFile(path)
+		if err != nil {
+			return nil, err
+		}
+		parsed, err := parser.ParseFile(fset, path, source, parser.ParseComments|parser.SkipObjectResolution)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, &file{path, source, parsed, fset, info, p})
+		syntax = append(syntax, parsed)
+	}
+	config := types.Config{
+		FakeImportC: true,
+		Error:       func(error) {}, // go on to the end, for cgo's sake
+		Importer: importer.ForCompiler(fset, "gc", func(path string) (io.ReadCloser, error) {
+			if dep := l.byID[cmp.Or(p.ImportMap[path], path)]; dep != nil {
+				return os.Open(dep.Export)
+			}
+			return nil, os.ErrNotExist
+		}),
+	}
+	if _, err := config.Check(plainPath(p.ImportPath), fset, syntax, info); err != nil && len(p.CgoFiles) == 0 {
+		return nil, fmt.Errorf("%w\nthe compiler accepts this, so install viewfront again with the Go version that builds it", err)
+	}
+	return files, nil
+}
