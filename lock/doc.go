@@ -5,9 +5,9 @@
 //   - [Seq] and [SeqValue] let readers go without writing to shared memory.
 //   - [Peterson] and [Dekker] are the classic locks for exactly two parties.
 //
-// All of them wait by spinning and then yielding the processor. They work with
-// any number of goroutines and any GOMAXPROCS, but a waiter never sleeps: where
-// a holder may block, or hold on for more than some microseconds, use
+// All of them wait by polling: they spin, then yield the processor. They work
+// with any number of goroutines and any GOMAXPROCS, but Unlock wakes nobody:
+// where a holder may block, or hold on for more than some microseconds, use
 // [sync.Mutex].
 //
 // For each lock, an Unlock happens before the return of every later Lock or

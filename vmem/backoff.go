@@ -3,12 +3,15 @@ package vmem
 import (
 	"runtime"
 	"sync/atomic"
+	"time"
 )
 
+// A wait pauses, then yields, then sleeps.
 const (
-	firstPauses = 4 // the first round's wait; each later one doubles it
-	pauseRounds = 7 // after these, about 10 µs in all, rounds yield the processor
-	briefRounds = pauseRounds + 4
+	firstPauses = 4       // the first round's pause; each later one doubles it
+	pauseRounds = 7       // about 10 µs in all
+	yieldRounds = 1 << 14 // some milliseconds
+	doze        = 2 * time.Millisecond
 )
 
 // alone remembers that GOMAXPROCS was 1 when a loop last yielded. Pausing is
@@ -24,6 +27,7 @@ var alone atomic.Bool
 type Backoff struct {
 	loop   simLoop
 	rounds uint32
+	yields uint32
 }
 
 // Reset marks the top of a loop and starts again from the shortest wait. It is
@@ -40,8 +44,9 @@ func (b *Backoff) Reset() {
 
 // Spin ends a round that got nowhere. Natively it pauses, twice as long each
 // time, and after a few rounds yields the processor instead, so that the loop
-// ends even with GOMAXPROCS=1. In the simulator it blocks the thread until
-// something that the round read has changed.
+// ends even with GOMAXPROCS=1. Once it has waited some milliseconds, it sleeps
+// between rounds. In the simulator it blocks the thread until something that
+// the round read has changed.
 func (b *Backoff) Spin() {
 	if simulated {
 		if t := current(); t != nil {
@@ -52,8 +57,8 @@ func (b *Backoff) Spin() {
 	b.wait()
 }
 
-// Yield is Spin for a round after which the wait is known to be long: natively
-// it yields the processor at once.
+// Yield is Spin for a waiter that is not next in line: natively it yields the
+// processor at once, and never sleeps.
 func (b *Backoff) Yield() {
 	if simulated {
 		if t := current(); t != nil {
@@ -61,27 +66,7 @@ func (b *Backoff) Yield() {
 			return
 		}
 	}
-	runtime.Gosched()
-}
-
-// Brief is Spin for a loop that has something else to do, such as parking, once
-// it has waited some microseconds. It waits and reports true until that budget
-// is spent, and then reports false without waiting.
-//
-// In the simulator the budget is one round.
-func (b *Backoff) Brief() bool {
-	if simulated {
-		if t := current(); t != nil {
-			first := b.rounds == 0
-			b.rounds = briefRounds
-			return first
-		}
-	}
-	if b.rounds >= briefRounds {
-		return false
-	}
-	b.wait()
-	return true
+	b.yield()
 }
 
 func (b *Backoff) wait() {
@@ -97,8 +82,21 @@ func (b *Backoff) wait() {
 		}
 		b.rounds = pauseRounds
 	}
+	if b.rounds == yieldRounds {
+		time.Sleep(doze)
+		return
+	}
+	b.yield()
+	b.rounds++
+}
+
+func (b *Backoff) yield() {
 	runtime.Gosched()
-	b.rounds = min(b.rounds+1, briefRounds)
+	// On a busy machine the goroutine being waited for may be on a thread that
+	// wants this core, and would otherwise get it only a time slice from now.
+	if b.yields++; b.yields%32 == 0 {
+		yieldThread()
+	}
 }
 
 // Pause idles for n spin-wait instructions, each some tens of nanoseconds,
