@@ -70,6 +70,7 @@ func (c *SeqValue[T]) Update(f func(T) T) {
 }
 
 func (c *SeqValue[T]) read(to []byte) {
+	c.mustBeMade()
 	for i := 0; len(to) > 0; i++ {
 		word := c.words[i].Load(vmem.Relaxed)
 		if len(to) < wordSize {
@@ -84,6 +85,7 @@ func (c *SeqValue[T]) read(to []byte) {
 }
 
 func (c *SeqValue[T]) write(from []byte) {
+	c.mustBeMade()
 	var last [wordSize]byte
 	for i := 0; len(from) > 0; i++ {
 		if len(from) < wordSize {
@@ -92,6 +94,12 @@ func (c *SeqValue[T]) write(from []byte) {
 		}
 		c.words[i].Store(binary.LittleEndian.Uint64(from), vmem.Relaxed)
 		from = from[wordSize:]
+	}
+}
+
+func (c *SeqValue[T]) mustBeMade() {
+	if c.words == nil {
+		panic("lock: a SeqValue must be made with NewSeqValue")
 	}
 }
 

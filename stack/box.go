@@ -23,20 +23,19 @@ func newBox[T any](below *node[*box[T]], link *vmem.Pointer[box[T]]) *box[T] {
 	b.node.below.Set(below)
 	// Breaking the chain now and then bounds the spare boxes above the top.
 	if b.depth != 0 {
-		link.Store(b, vmem.Relaxed) // others touch only free until empty publishes the box
+		link.Store(b, vmem.Relaxed) // others touch only free until release publishes the box
 	}
 	return b
 }
 
 // claim reports whether the box was free and is now the caller's.
 func (b *box[T]) claim() bool {
-	return b.free.Swap(0, vmem.Acquire) != 0 // pairs with empty
+	return b.free.Swap(0, vmem.Acquire) != 0 // pairs with release
 }
 
-// empty takes the item out of a box that is not on the stack, and frees the box.
-func (b *box[T]) empty() T {
-	v := b.item.Get()
-	b.item.Set(*new(T))
+// release frees a box that is not on the stack, and lets go of its item.
+func (b *box[T]) release() {
+	var zero T
+	b.item.Set(zero)
 	b.free.Store(1, vmem.Release) // hands the box to its next user
-	return v
 }

@@ -49,7 +49,7 @@ func (s *Elimination[T]) Push(v T) {
 		if s.base.tryPush(&b.node, top) {
 			return
 		}
-		b.empty()
+		b.release()
 		if theirs, met := s.meeting.TryExchange(request[T]{v, true}); met && !theirs.push {
 			return
 		}
@@ -66,7 +66,9 @@ func (s *Elimination[T]) Pop() (v T, ok bool) {
 		}
 		b := top.item.Get()
 		if s.base.tryPop(top, top.below.Get()) {
-			return b.empty(), true
+			v = b.item.Get()
+			b.release()
+			return v, true
 		}
 		if theirs, _ := s.meeting.TryExchange(request[T]{}); theirs.push {
 			return theirs.item, true

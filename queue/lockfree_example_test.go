@@ -1,0 +1,47 @@
+package queue_test
+
+import (
+	"fmt"
+	"sync"
+
+	"github.com/viewfront/viewfront/queue"
+)
+
+func ExampleMichaelScott() {
+	q := queue.NewMichaelScott[string]()
+	q.TryEnqueue("first")
+	q.TryEnqueue("second")
+	fmt.Println(q.TryDequeue())
+	// Output: first true
+}
+
+func ExampleHerlihyWing() {
+	const workers = 3
+	results := queue.NewHerlihyWing[int](workers)
+	var wg sync.WaitGroup
+	for i := range workers {
+		wg.Go(func() { results.TryEnqueue(i * i) })
+	}
+	wg.Wait()
+
+	sum := 0
+	for v, ok := results.TryDequeue(); ok; v, ok = results.TryDequeue() {
+		sum += v
+	}
+	fmt.Println(sum)
+	// Output: 5
+}
+
+func ExampleDeque() {
+	tasks := queue.NewDeque[string]()
+	tasks.Push("oldest")
+	tasks.Push("newest")
+
+	var thief sync.WaitGroup
+	thief.Go(func() { fmt.Println(tasks.Steal()) })
+	thief.Wait()
+	fmt.Println(tasks.Pop())
+	// Output:
+	// oldest true
+	// newest true
+}

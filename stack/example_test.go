@@ -1,0 +1,34 @@
+package stack_test
+
+import (
+	"fmt"
+	"sync"
+
+	"github.com/viewfront/viewfront/stack"
+)
+
+func ExampleTreiber() {
+	s := stack.NewTreiber[string]()
+	s.Push("first")
+	s.Push("second")
+	fmt.Println(s.Pop())
+	// Output: second true
+}
+
+func ExampleElimination() {
+	free := stack.NewElimination[[]byte]()
+	var wg sync.WaitGroup
+	for range 8 {
+		wg.Go(func() {
+			buf, ok := free.Pop()
+			if !ok {
+				buf = make([]byte, 4096)
+			}
+			free.Push(buf)
+		})
+	}
+	wg.Wait()
+	buf, _ := free.Pop()
+	fmt.Println(len(buf))
+	// Output: 4096
+}
