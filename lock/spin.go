@@ -16,7 +16,7 @@ type Spin struct {
 // contendedPauses is how long a goroutine stays away after finding a lock held.
 // Each look takes the cache line from the holder, which costs it as much as
 // dozens of short critical sections.
-const contendedPauses = 64
+const contendedPauses = 128
 
 // Lock waits until the lock is free and takes it.
 func (l *Spin) Lock() {
@@ -27,10 +27,13 @@ func (l *Spin) Lock() {
 }
 
 func (l *Spin) lockSlow() {
-	vmem.Pause(contendedPauses)
 	var b vmem.Backoff
-	// Waiters only read, so that they share the cache line.
-	for b.Reset(); l.held.Load(vmem.Relaxed) != 0 || !l.TryLock(); b.Spin() {
+	for b.Reset(); ; b.Spin() {
+		vmem.Pause(contendedPauses)
+		// Waiters only read, so that they share the cache line.
+		if l.held.Load(vmem.Relaxed) == 0 && l.TryLock() {
+			return
+		}
 	}
 }
 

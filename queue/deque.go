@@ -29,6 +29,8 @@ type Deque[T any] struct {
 	bottom vmem.Uint64 // written by the owner alone
 	_      pad.Line
 	newest vmem.Plain[*dequeBlock[T]] // the owner's; bottom is in it or just past it
+	base   uint64                     // newest's base and slots, one load nearer
+	slots  []vmem.Plain[T]
 	fenced bool
 	limit  int // the most slots in a block
 	_      pad.Line
@@ -70,7 +72,7 @@ func NewUnfencedDeque[T any]() *Deque[T] {
 // start gives the deque its first block.
 func (q *Deque[T]) start(index uint64, slots int) {
 	first := &dequeBlock[T]{base: index, slots: make([]vmem.Plain[T], slots)}
-	q.newest.Set(first)
+	q.moveTo(first)
 	q.oldest.Store(first, vmem.Relaxed)
 	q.top.Store(index, vmem.Relaxed)
 	q.bottom.Store(index, vmem.Relaxed)
@@ -78,12 +80,13 @@ func (q *Deque[T]) start(index uint64, slots int) {
 
 // Push adds v as the newest item. Only the owner may call it.
 func (q *Deque[T]) Push(v T) {
-	bottom, block := q.bottom.Load(vmem.Relaxed), q.newest.Get()
-	i := bottom - block.base
-	if i >= uint64(len(block.slots)) {
-		block, i = q.advance(block), 0
+	bottom := q.bottom.Load(vmem.Relaxed)
+	i := bottom - q.base
+	if i >= uint64(len(q.slots)) {
+		q.pushSlow(v)
+		return
 	}
-	block.slots[i].Set(v)
+	q.slots[i].Set(v)
 	if q.fenced {
 		q.bottom.Store(bottom+1, vmem.SeqCst) // publishes v, and before Push returns
 	} else {
@@ -94,14 +97,16 @@ func (q *Deque[T]) Push(v T) {
 // Pop removes and returns the newest item. It reports false only if the deque
 // is empty. Only the owner may call it.
 func (q *Deque[T]) Pop() (v T, ok bool) {
-	last, block := q.bottom.Load(vmem.Relaxed)-1, q.newest.Get()
-	i, slots := last-block.base, block.slots
+	last := q.bottom.Load(vmem.Relaxed) - 1
+	i, slots := last-q.base, q.slots
 	// The owner reserves the item and then looks at top; a thief looks at top
 	// and then at bottom. With all four SeqCst, one of them sees the other.
 	q.bottom.Store(last, vmem.SeqCst)
 	top := q.top.Load(vmem.SeqCst)
 	if int64(last-top) > 0 && i < uint64(len(slots)) {
-		return takeSlot(&slots[i]), true
+		item := slots[i].Get()
+		slots[i].Set(v) // takeSlot, without its dictionary lookup
+		return item, true
 	}
 	return q.popSlow(top, last)
 }
@@ -156,8 +161,9 @@ func (q *Deque[T]) Len() int {
 	return int(max(0, int64(bottom-q.top.Load(vmem.Relaxed))))
 }
 
-// advance moves the owner on from a full block.
-func (q *Deque[T]) advance(full *dequeBlock[T]) *dequeBlock[T] {
+// pushSlow moves the owner on from a full block, and pushes v there.
+func (q *Deque[T]) pushSlow(v T) {
+	full := q.newest.Get()
 	next := full.next.Get()
 	if next == nil {
 		next = &dequeBlock[T]{
@@ -167,8 +173,8 @@ func (q *Deque[T]) advance(full *dequeBlock[T]) *dequeBlock[T] {
 		next.prev.Set(full)
 		full.next.Set(next)
 	}
-	q.newest.Set(next)
-	return next
+	q.moveTo(next)
+	q.Push(v)
 }
 
 // retreat moves the owner back from an empty block. That block stays as the one
@@ -176,8 +182,13 @@ func (q *Deque[T]) advance(full *dequeBlock[T]) *dequeBlock[T] {
 func (q *Deque[T]) retreat(empty *dequeBlock[T]) *dequeBlock[T] {
 	prev := empty.prev.Get()
 	empty.next.Set(nil)
-	q.newest.Set(prev)
+	q.moveTo(prev)
 	return prev
+}
+
+func (q *Deque[T]) moveTo(block *dequeBlock[T]) {
+	q.newest.Set(block)
+	q.base, q.slots = block.base, block.slots
 }
 
 // dropBefore is called by whoever moved top past index, which is in block. If
