@@ -44,7 +44,7 @@ type routine struct {
 
 type site struct {
 	node *syntax.Node
-	part int // a compare-exchange makes up to three accesses
+	part int // 1 for the store after a failed compare-exchange
 }
 
 // compiler turns a test into routines. C leaves the order of an operator's
@@ -214,9 +214,15 @@ func (c *compiler) shortCircuit(n *syntax.Node) slot {
 // failure, by plain accesses of their own.
 func (c *compiler) compareExchange(n *syntax.Node) slot {
 	desired := c.expression(n.X)
-	expected := c.access(site{n, 0}, readOp(n.Expected, syntax.Plain), 0, 0)
-	seen := c.access(site{n, 1}, updateOp(n), desired, expected)
+	expected := c.expression(n.Expected)
+	seen := c.access(site{n, 0}, updateOp(n), desired, expected)
 	succeeded := c.compute(n.Position, seen, "==", expected)
-	c.branch(succeeded, func() {}, func() { c.access(site{n, 2}, writeOp(n.Expected, syntax.Plain), seen, 0) })
+	c.branch(succeeded, func() {}, func() {
+		if n.Expected.Kind == syntax.Register {
+			c.assign(expected, seen)
+		} else {
+			c.access(site{n, 1}, writeOp(n.Expected.Index, syntax.Plain), seen, 0)
+		}
+	})
 	return succeeded
 }

@@ -106,6 +106,9 @@ func (b *batch) evaluate(ctx context.Context, file string) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, warning := range test.Warnings {
+		fmt.Fprintf(b.stderr, "%s:%v\n", displayName(file), warning)
+	}
 	return Run(ctx, test, b.Options)
 }
 

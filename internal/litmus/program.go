@@ -1,6 +1,8 @@
 package litmus
 
 import (
+	"slices"
+
 	"github.com/viewfront/viewfront/internal/litmus/syntax"
 	"github.com/viewfront/viewfront/internal/sim/graph"
 )
@@ -26,6 +28,30 @@ type tally struct {
 	// has several keeps its executions, in seen, to count each once.
 	seen  *tupleCounts
 	ranks []int32
+
+	_ [cacheLine]byte
+}
+
+// Workers write to their tallies at every execution, so those must lie this
+// many bytes apart.
+const cacheLine = 128
+
+func newTally(c *compiler, shown []syntax.Item, findRaces bool) *tally {
+	t := &tally{test: c.test, shown: shown, findRaces: findRaces}
+	t.values = make([]int32, len(shown), len(shown)+cacheLine/4)
+	if c.orders > 1 {
+		t.seen, t.ranks = new(tupleCounts), make([]int32, len(c.sites))
+	}
+	needed := slices.Clone(shown)
+	if c.test.Filter != nil {
+		needed = c.test.Filter.AppendItems(needed)
+	}
+	for thread := range c.test.Threads {
+		if t.seen != nil || slices.ContainsFunc(needed, func(item syntax.Item) bool { return item.Thread == thread }) {
+			t.observed = append(t.observed, graph.Thread(thread))
+		}
+	}
+	return t
 }
 
 func newProgram(routines []routine, t *tally) (*program, error) {

@@ -87,7 +87,12 @@ func (r *Result) stateLines() iter.Seq[[]byte] {
 		for values := range merged(r.states) {
 			line = line[:0]
 			for i, value := range values {
-				line = append(strconv.AppendInt(append(line, labels[i]...), int64(value), 10), ';')
+				line = append(line, labels[i]...)
+				if 0 <= value && value <= 9 { // most are, and there may be millions
+					line = append(line, byte('0'+value), ';')
+				} else {
+					line = append(strconv.AppendInt(line, int64(value), 10), ';')
+				}
 			}
 			if !yield(line) {
 				return

@@ -8,13 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/viewfront/viewfront/internal/litmus/syntax"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 	"github.com/viewfront/viewfront/internal/sim/model"
 	"github.com/viewfront/viewfront/internal/sim/search"
 )
@@ -53,11 +51,10 @@ func Run(ctx context.Context, test *syntax.Test, o Options) (*Result, error) {
 	if c.orders > 1 {
 		workers = 1 // they would have to share the executions seen
 	}
+	findRaces := o.Model == model.RC11 && use.mayRace() // herd7 flags them under rc11 alone
 	tallies := make([]*tally, workers)
 	for i := range tallies {
-		tallies[i] = newTally(c, r.shown)
-		// herd7 flags races under rc11 alone.
-		tallies[i].findRaces = o.Model == model.RC11 && use.mayRace()
+		tallies[i] = newTally(c, r.shown, findRaces)
 	}
 	progress := &progress{name: test.Name, report: o.Progress, orders: c.orders}
 	for order := range c.orders {
@@ -75,23 +72,6 @@ func Run(ctx context.Context, test *syntax.Test, o Options) (*Result, error) {
 	r.gather(tallies)
 	r.Elapsed = time.Since(start)
 	return r, nil
-}
-
-func newTally(c *compiler, shown []syntax.Item) *tally {
-	t := &tally{test: c.test, shown: shown, values: make([]int32, len(shown))}
-	if c.orders > 1 {
-		t.seen, t.ranks = new(tupleCounts), make([]int32, len(c.sites))
-	}
-	needed := slices.Clone(shown)
-	if c.test.Filter != nil {
-		needed = c.test.Filter.AppendItems(needed)
-	}
-	for thread := range c.test.Threads {
-		if t.seen != nil || slices.ContainsFunc(needed, func(item syntax.Item) bool { return item.Thread == thread }) {
-			t.observed = append(t.observed, graph.Thread(thread))
-		}
-	}
-	return t
 }
 
 // explore runs one search with a worker for each tally. Each unit of the search

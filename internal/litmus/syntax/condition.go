@@ -107,14 +107,21 @@ func negate(p *Proposition) *Proposition {
 	return &Proposition{Connective: Not, Operands: []*Proposition{p}}
 }
 
-// item reads "0:r0", "P0:r0", "x" or "[x]". As in herd7, one that no thread
-// uses is 0.
+// item reads "0:r0", "P0:r0", "x" or "[x]".
 func (p *parser) item() Item {
 	if p.token.kind == number || strings.HasPrefix(p.token.text, "P") && strings.HasPrefix(p.rest, ":") {
 		thread := p.threadPrefix(len(p.test.Threads))
-		return Item{thread, p.register(thread, p.name("a register"))}
+		name := p.name("a register")
+		if _, known := p.registers[thread][name.text]; !known {
+			p.warnUnknown(name, "P"+strconv.Itoa(thread)+" declares no register")
+		}
+		return Item{thread, p.register(thread, name)}
 	}
-	return Item{Memory, p.location(p.locationName(`a location, or a register such as "0:r0"`))}
+	name := p.locationName(`a location, or a register such as "0:r0"`)
+	if _, known := p.locations[name.text]; !known {
+		p.warnUnknown(name, "the test has no location")
+	}
+	return Item{Memory, p.location(name)}
 }
 
 // threadPrefix reads the "0:" before a register.

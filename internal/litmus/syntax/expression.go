@@ -29,12 +29,12 @@ func (p *parser) operands(loosest int) *Node {
 	left := p.unary()
 	for precedence[p.token.text] >= loosest {
 		operator := p.next()
-		left = binary(operator.at, operator.text, left, p.operands(precedence[operator.text]+1))
+		left = combine(operator.at, operator.text, left, p.operands(precedence[operator.text]+1))
 	}
 	return left
 }
 
-func binary(at Position, operator string, x, y *Node) *Node {
+func combine(at Position, operator string, x, y *Node) *Node {
 	height := 1 + max(x.height, y.height)
 	checkNesting(at, height)
 	return &Node{Kind: Binary, Position: at, Operator: operator, X: x, Y: y, Accesses: x.Accesses || y.Accesses, height: height}
@@ -53,11 +53,11 @@ func (p *parser) unary() *Node {
 	case p.accept("+"):
 		return p.unary()
 	case p.accept("-"):
-		return binary(start.at, "-", &Node{Value: 0}, p.unary())
+		return combine(start.at, "-", &Node{Value: 0}, p.unary())
 	case p.accept("!"):
-		return binary(start.at, "==", &Node{Value: 0}, p.unary())
+		return combine(start.at, "==", &Node{Value: 0}, p.unary())
 	case p.accept("~"):
-		return binary(start.at, "^", &Node{Value: -1}, p.unary())
+		return combine(start.at, "^", &Node{Value: -1}, p.unary())
 	case p.accept("*"):
 		load := p.access(Load, start.at)
 		load.Index = p.parameter()
@@ -82,7 +82,7 @@ func (p *parser) unary() *Node {
 
 func (p *parser) registerValue() *Node {
 	p.refuseLinux()
-	name := p.next()
+	name := p.name("a register")
 	_, shared := p.parameters[name.text]
 	_, known := p.registers[p.thread][name.text]
 	switch {
@@ -94,7 +94,7 @@ func (p *parser) registerValue() *Node {
 	case p.token.kind == word && !known:
 		fail(name.at, `expected a statement or a type such as "int", found %s`, name)
 	case !known && p.token.text != "=":
-		fail(name.at, "expected a declared register, found %s", name)
+		p.warnUnknown(name, "P"+strconv.Itoa(p.thread)+" declares no register")
 	}
 	return &Node{Kind: Register, Position: name.at, Index: p.register(p.thread, name)}
 }
@@ -115,7 +115,11 @@ func (p *parser) call() (call *Node) {
 	case function == "atomic_compare_exchange_strong":
 		call, explicit = p.openCall(CompareExchange)
 		p.expect(",")
-		call.Expected = p.parameter()
+		if p.accept("&") {
+			call.Expected = p.registerValue()
+		} else {
+			call.Expected = &Node{Kind: Load, Index: p.parameter()}
+		}
 		p.expect(",")
 		call.X = p.expression()
 		call.Order = p.orderArgument(explicit)

@@ -126,11 +126,13 @@ func (p *parser) initialState() map[int][]preset {
 		} else {
 			name := p.locationName(`a location or "}"`)
 			location := p.location(name)
-			if given[location] {
+			explicit := p.token.text == "="
+			value := p.initialValue()
+			if initial := &p.test.Locations[location].Initial; !given[location] {
+				given[location], *initial = explicit, value
+			} else if explicit && value != *initial {
 				fail(name.at, "%s has two initial values", name)
 			}
-			given[location] = p.token.text == "="
-			p.test.Locations[location].Initial = p.initialValue()
 		}
 		if p.token.text != "}" && !p.accept(";") {
 			p.expected(`";" or "}"`)
@@ -179,6 +181,14 @@ func (p *parser) location(name token) int {
 // register returns the index of a thread's register, which it adds when new.
 func (p *parser) register(thread int, name token) int {
 	return intern(p.registers[thread], &p.test.Threads[thread].Registers, name.text)
+}
+
+// warnUnknown notes a name that herd7 takes for 0, though it may be mistyped.
+func (p *parser) warnUnknown(name token, lack string) {
+	const enough = 20
+	if len(p.test.Warnings) < enough {
+		p.test.Warnings = append(p.test.Warnings, &Error{name.at, fmt.Sprintf("warning: %s %s, so it is 0", lack, name)})
+	}
 }
 
 func intern(indexes map[string]int, variables *[]Variable, name string) int {

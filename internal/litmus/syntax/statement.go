@@ -99,13 +99,13 @@ func (p *parser) assignedValue(target *Node) *Node {
 		return p.expression()
 	case "+=", "-=", "&=", "|=", "^=":
 		p.next()
-		return binary(operator.at, strings.TrimSuffix(operator.text, "="), target, p.expression())
+		return combine(operator.at, strings.TrimSuffix(operator.text, "="), target, p.expression())
 	case "++", "--":
 		if target.Kind != Register { // *x++ moves the pointer
 			p.expected(`";"`)
 		}
 		p.next()
-		return binary(operator.at, operator.text[:1], target, &Node{Value: 1})
+		return combine(operator.at, operator.text[:1], target, &Node{Value: 1})
 	}
 	return nil
 }

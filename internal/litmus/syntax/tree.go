@@ -37,6 +37,9 @@ type Test struct {
 	Quantifier Quantifier
 	Condition  *Proposition
 
+	// Warnings name likely slips that herd7 accepts.
+	Warnings []*Error
+
 	// Digest identifies the program and its condition, whatever their layout
 	// and comments.
 	Digest [16]byte
@@ -77,7 +80,7 @@ const (
 	Binary                      // X Operator Y
 	Load                        // location Index, Order
 	Update                      // location Index, Order, Operator ("=" exchanges), operand X
-	CompareExchange             // location Index, location Expected, Order, FailOrder, new value X
+	CompareExchange             // location Index, Expected (a plain Load or a Register), Order, FailOrder, new value X
 	Store                       // location Index, Order, value X
 	Fence                       // Order
 	Assign                      // register Index, value X
@@ -91,7 +94,7 @@ type Node struct {
 	Operator   string
 	Value      int32
 	Index      int
-	Expected   int
+	Expected   *Node
 	Order      Order
 	FailOrder  Order
 	X, Y       *Node
