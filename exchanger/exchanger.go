@@ -30,10 +30,10 @@ const arenaSlots = 8
 
 // How long a caller watches its offer, in looks that are lookPauses apart.
 const (
-	lookPauses = 2
-	outerLooks = 8   // at an outer slot, before it goes back to the first
-	tryLooks   = 128 // in TryExchange, before it yields
-	tryYields  = 2   // lets in a partner that needs this processor
+	lookPauses = 8
+	outerLooks = 2  // at an outer slot, before it goes back to the first
+	tryLooks   = 96 // in TryExchange, before it yields: about 20 µs
+	tryYields  = 2  // lets in a partner that needs this processor
 )
 
 // New returns an exchanger at which nobody waits.
@@ -62,7 +62,7 @@ func (x *Exchanger[T]) Exchange(ctx context.Context, v T) (got T, err error) {
 }
 
 // TryExchange is Exchange for a caller that will not sleep. If nobody is
-// waiting, it offers v for some microseconds, so that two such calls can meet.
+// waiting, it offers v for tens of microseconds, so that two such calls can meet.
 // It reports false only if no partner took the offer; nobody has then received v.
 func (x *Exchanger[T]) TryExchange(v T) (T, bool) {
 	got, mine := x.enter(v)

@@ -3,6 +3,7 @@ package queue
 import (
 	"unsafe"
 
+	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
 	"github.com/viewfront/viewfront/vmem"
 )
@@ -56,10 +57,11 @@ func NewDeque[T any]() *Deque[T] {
 	return q
 }
 
-// NewUnfencedDeque returns an empty deque whose Push is faster because it does
-// not wait for its item to become visible. A Steal that starts just after a
-// Push has returned, and is not ordered after it by other synchronisation, may
-// then find the deque empty. Nothing is lost or taken twice: the deque is weakly
+// NewUnfencedDeque returns an empty deque whose Push does not wait for its item
+// to become visible, which can save it a cache miss while thieves are about. A
+// Steal that starts just after a Push has returned, and is not ordered after it
+// by other synchronisation, may then find the deque empty.
+// Nothing is lost or taken twice: the deque is weakly
 // linearizable, in the sense of Smith and Groves.
 func NewUnfencedDeque[T any]() *Deque[T] {
 	var item T
@@ -80,35 +82,37 @@ func (q *Deque[T]) start(index uint64, slots int) {
 
 // Push adds v as the newest item. Only the owner may call it.
 func (q *Deque[T]) Push(v T) {
-	bottom := q.bottom.Load(vmem.Relaxed)
-	i := bottom - q.base
-	if i >= uint64(len(q.slots)) {
-		q.pushSlow(v)
-		return
-	}
-	q.slots[i].Set(v)
-	if q.fenced {
-		q.bottom.Store(bottom+1, vmem.SeqCst) // publishes v, and before Push returns
-	} else {
-		q.bottom.Store(bottom+1, vmem.Release) // publishes v
-	}
+	inline.Call(func() {
+		bottom := q.bottom.Load(vmem.Relaxed)
+		if bottom-q.base >= uint64(len(q.slots)) {
+			q.advance()
+		}
+		q.slots[bottom-q.base].Set(v)
+		if q.fenced {
+			q.bottom.Store(bottom+1, vmem.SeqCst) // publishes v, and before Push returns
+		} else {
+			q.bottom.Store(bottom+1, vmem.Release) // publishes v
+		}
+	})
 }
 
 // Pop removes and returns the newest item. It reports false only if the deque
 // is empty. Only the owner may call it.
 func (q *Deque[T]) Pop() (v T, ok bool) {
-	last := q.bottom.Load(vmem.Relaxed) - 1
-	i, slots := last-q.base, q.slots
-	// The owner reserves the item and then looks at top; a thief looks at top
-	// and then at bottom. With all four SeqCst, one of them sees the other.
-	q.bottom.Store(last, vmem.SeqCst)
-	top := q.top.Load(vmem.SeqCst)
-	if int64(last-top) > 0 && i < uint64(len(slots)) {
-		item := slots[i].Get()
-		slots[i].Set(v) // takeSlot, without its dictionary lookup
-		return item, true
-	}
-	return q.popSlow(top, last)
+	inline.Call(func() {
+		last := q.bottom.Load(vmem.Relaxed) - 1
+		i, slots := last-q.base, q.slots
+		// The owner reserves the item and then looks at top; a thief looks at top
+		// and then at bottom. With all four SeqCst, one of them sees the other.
+		q.bottom.Store(last, vmem.SeqCst)
+		top := q.top.Load(vmem.SeqCst)
+		if int64(last-top) > 0 && i < uint64(len(slots)) {
+			v, ok = takeSlot(&slots[i]), true
+		} else {
+			v, ok = q.popSlow(top, last)
+		}
+	})
+	return v, ok
 }
 
 // popSlow finishes a Pop of an item that is the only one, or missing, or in the
@@ -161,8 +165,8 @@ func (q *Deque[T]) Len() int {
 	return int(max(0, int64(bottom-q.top.Load(vmem.Relaxed))))
 }
 
-// pushSlow moves the owner on from a full block, and pushes v there.
-func (q *Deque[T]) pushSlow(v T) {
+// advance moves the owner on from a full block.
+func (q *Deque[T]) advance() {
 	full := q.newest.Get()
 	next := full.next.Get()
 	if next == nil {
@@ -174,7 +178,6 @@ func (q *Deque[T]) pushSlow(v T) {
 		full.next.Set(next)
 	}
 	q.moveTo(next)
-	q.Push(v)
 }
 
 // retreat moves the owner back from an empty block. That block stays as the one

@@ -2,6 +2,7 @@ package stack
 
 import (
 	"github.com/viewfront/viewfront/exchanger"
+	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
 	"github.com/viewfront/viewfront/vmem"
 )
@@ -36,42 +37,48 @@ func NewElimination[T any]() *Elimination[T] { return new(Elimination[T]) }
 
 // Push puts v on top.
 func (s *Elimination[T]) Push(v T) {
-	for {
-		top, link := s.base.peek(), &s.first
-		if top != nil {
-			link = &top.item.Get().above
+	inline.Call(func() {
+		for {
+			top, link := s.base.peek(), &s.first
+			if top != nil {
+				link = &top.item.Get().above
+			}
+			b := link.Load(vmem.Relaxed)
+			if b == nil || !b.claim() {
+				b = newBox(top, link)
+			}
+			b.item.Set(v)
+			if s.base.tryPush(&b.node, top) {
+				return
+			}
+			b.release()
+			if theirs, met := s.meeting.TryExchange(request[T]{v, true}); met && !theirs.push {
+				return
+			}
 		}
-		b := link.Load(vmem.Relaxed)
-		if b == nil || !b.claim() {
-			b = newBox(top, link)
-		}
-		b.item.Set(v)
-		if s.base.tryPush(&b.node, top) {
-			return
-		}
-		b.release()
-		if theirs, met := s.meeting.TryExchange(request[T]{v, true}); met && !theirs.push {
-			return
-		}
-	}
+	})
 }
 
 // Pop removes and returns the top item. It reports false only if the stack is
 // empty.
 func (s *Elimination[T]) Pop() (v T, ok bool) {
-	for {
-		top := s.base.peek()
-		if top == nil {
-			return v, false
+	inline.Call(func() {
+		for {
+			top := s.base.peek()
+			if top == nil {
+				return
+			}
+			b := top.item.Get()
+			if s.base.tryPop(top, top.below.Get()) {
+				v, ok = b.item.Get(), true
+				b.release()
+				return
+			}
+			if theirs, _ := s.meeting.TryExchange(request[T]{}); theirs.push {
+				v, ok = theirs.item, true
+				return
+			}
 		}
-		b := top.item.Get()
-		if s.base.tryPop(top, top.below.Get()) {
-			v = b.item.Get()
-			b.release()
-			return v, true
-		}
-		if theirs, _ := s.meeting.TryExchange(request[T]{}); theirs.push {
-			return theirs.item, true
-		}
-	}
+	})
+	return v, ok
 }
