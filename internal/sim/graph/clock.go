@@ -82,13 +82,15 @@ func (g *Graph) HappensBefore(a, b ID) bool {
 
 // Floor returns thread t's view of l: the position of the newest write that it
 // has encountered. It may read that write or a later one, and write after it.
-func (g *Graph) Floor(t Thread, l Loc) int { return g.View(g.Last(t), l) }
+func (g *Graph) Floor(t Thread, l Loc) int { return g.view(g.Last(t), l, g.Settled(l)) }
 
-// View is Floor for a thread whose latest event is id, which may be None.
-func (g *Graph) View(id ID, l Loc) int {
+// View returns the position of the newest write to l that a thread had
+// encountered after its event id, which may be None.
+func (g *Graph) View(id ID, l Loc) int { return g.view(id, l, 0) }
+
+func (g *Graph) view(id ID, l Loc, floor int) int {
 	loc := &g.locations[l]
-	floor, newest := g.Settled(l), len(loc.writes)-1
-	if floor == newest || id == None {
+	if floor == len(loc.writes)-1 || id == None {
 		return floor
 	}
 	for i := range loc.users {

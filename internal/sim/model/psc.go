@@ -79,10 +79,14 @@ func (p *psc) edge(a, b *node) bool {
 			a.after != graph.None && b.before != graph.None && g.HappensBefore(a.after, b.before)
 	case eb.IsAccess():
 		return eb.Index > 0 && g.HappensBefore(a.id, g.Events(eb.Thread)[eb.Index-1]) ||
-			p.anyAccess(eb.Loc, func(x graph.ID) bool { return g.HappensBefore(a.id, x) && p.sameLocation(x, b.id) })
+			p.anyLate(eb.Loc,
+				func(x graph.ID) bool { return g.HappensBefore(a.id, x) },
+				func(x graph.ID) bool { return p.sameLocation(x, b.id) })
 	case ea.IsAccess():
 		return g.Seen(b.id, ea.Thread) > int(ea.Index)+1 ||
-			p.anyAccess(ea.Loc, func(y graph.ID) bool { return g.HappensBefore(y, b.id) && p.sameLocation(a.id, y) })
+			p.anyLate(ea.Loc,
+				func(y graph.ID) bool { return g.Rank(y) >= g.Rank(a.id) },
+				func(y graph.ID) bool { return g.HappensBefore(y, b.id) && p.sameLocation(a.id, y) })
 	}
 	return g.HappensBefore(a.id, b.id) || p.betweenFences(a.id, b.id)
 }
@@ -95,10 +99,12 @@ func (p *psc) sameLocation(a, b graph.ID) bool {
 	return g.HappensBefore(a, b) || (eb.Kind == graph.Write || eb.Order == graph.Serial) && g.Rank(a) < g.Rank(b)
 }
 
-func (p *psc) anyAccess(l graph.Loc, holds func(graph.ID) bool) bool {
+// anyLate reports whether an access to l is both late and wanted. Whatever
+// follows a late access in its thread is late too, so old history is skipped.
+func (p *psc) anyLate(l graph.Loc, late, wanted func(graph.ID) bool) bool {
 	for _, user := range p.g.Users(l) {
-		for i := len(user.Events) - 1; i >= 0; i-- {
-			if holds(user.Events[i]) {
+		for i := len(user.Events) - 1; i >= 0 && late(user.Events[i]); i-- {
+			if wanted(user.Events[i]) {
 				return true
 			}
 		}
@@ -109,18 +115,14 @@ func (p *psc) anyAccess(l graph.Loc, holds func(graph.ID) bool) bool {
 // betweenFences is hb;eco;hb.
 func (p *psc) betweenFences(a, b graph.ID) bool {
 	g := p.g
-	for l := range graph.Loc(g.Locations()) {
-		lowest := int32(unreached)
-		for _, user := range g.Users(l) {
-			for i := len(user.Events) - 1; i >= 0 && g.HappensBefore(a, user.Events[i]); i-- {
-				lowest = min(lowest, g.Rank(user.Events[i]))
-			}
-		}
-		for _, user := range g.Users(l) {
-			for i := len(user.Events) - 1; i >= 0 && g.Rank(user.Events[i]) > lowest; i-- {
-				if g.HappensBefore(user.Events[i], b) {
-					return true
-				}
+	for t := range graph.Thread(g.Threads()) {
+		events := g.Events(t)
+		for i := len(events) - 1; i >= 0 && g.HappensBefore(a, events[i]); i-- {
+			x := events[i]
+			if g.Event(x).IsAccess() && p.anyLate(g.Event(x).Loc,
+				func(y graph.ID) bool { return g.Rank(y) > g.Rank(x) },
+				func(y graph.ID) bool { return g.HappensBefore(y, b) }) {
+				return true
 			}
 		}
 	}

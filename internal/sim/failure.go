@@ -1,0 +1,156 @@
+package sim
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// mostViewCells bounds steps times locations in a trace that has views.
+const mostViewCells = 200_000
+
+// build turns what was taken down into the description of a failure.
+func (tr *tracer) build(r *Run, f *failure, token string) *trace.Failure {
+	out := &trace.Failure{Kind: f.Kind, Message: f.Message, Model: r.Model.String(), Token: token}
+	out.Threads = tr.threads(r, f.Kind)
+	tr.orderWrites(r.g)
+
+	// Number the steps that are shown.
+	shown := make([]int, len(tr.steps))
+	var steps []*traced
+	for i := range tr.steps {
+		if step := &tr.steps[i]; !step.minor || step.Culprit {
+			shown[i], steps = len(steps), append(steps, step)
+		}
+	}
+	renumber := func(i int) int {
+		if i == trace.None {
+			return i
+		}
+		return shown[i]
+	}
+	for _, step := range steps {
+		s := step.Step
+		s.ReadsFrom = renumber(s.ReadsFrom)
+		for _, i := range tr.syncsWith(r, step) {
+			s.SyncsWith = append(s.SyncsWith, renumber(i))
+		}
+		if len(steps)*len(tr.locations) <= mostViewCells {
+			s.View = tr.view(r.g, step)
+		}
+		if s.Op == "go" {
+			s.Text = r.threads[r.g.Event(step.event).Value].label()
+		}
+		out.Steps = append(out.Steps, s)
+	}
+	out.Locations = tr.namedLocations()
+	for _, l := range out.Locations {
+		for i, w := range l.Writes {
+			l.Writes[i] = renumber(w)
+		}
+	}
+	for _, c := range f.Calls {
+		out.Calls = append(out.Calls, traceCall(r, c, steps))
+	}
+	return out
+}
+
+// threads describes the threads, and marks the rounds of those that are stuck.
+func (tr *tracer) threads(r *Run, kind trace.Kind) []trace.Thread {
+	threads := make([]trace.Thread, len(r.live))
+	for i, t := range r.live {
+		threads[i].Name = t.label()
+		if kind != trace.Deadlock && kind != trace.Livelock || t.op.Kind == graph.Done || t.daemon || t.steps == 0 {
+			continue
+		}
+		threads[i].Waiting, threads[i].Source = t.waiting(), userSource(t.stack)
+		if e := r.g.Event(t.last); e.Next == graph.Block {
+			for _, id := range r.g.Events(t.id)[e.Awaited:t.steps] {
+				if step, ok := tr.stepOf[id]; ok {
+					tr.steps[step].Culprit = true
+				}
+			}
+		}
+	}
+	return threads
+}
+
+func (tr *tracer) orderWrites(g *graph.Graph) {
+	for i := range tr.locations {
+		if l := &tr.locations[i]; l.loc != graph.NoLoc {
+			for _, w := range g.Writes(l.loc)[1:] {
+				l.Writes = append(l.Writes, tr.stepOf[w])
+			}
+		}
+	}
+}
+
+func (tr *tracer) namedLocations() []trace.Location {
+	var locations []trace.Location
+	uses := map[string]int{}
+	for _, l := range tr.locations {
+		l.Name = cmp.Or(tr.names[l.address], l.Name, "cell")
+		if uses[l.Name]++; uses[l.Name] > 1 {
+			l.Name = fmt.Sprintf("%s#%d", l.Name, uses[l.Name])
+		}
+		locations = append(locations, l.Location)
+	}
+	return locations
+}
+
+// syncsWith returns the steps that newly happen before step, and not merely by
+// way of another of them.
+func (tr *tracer) syncsWith(r *Run, step *traced) []int {
+	if step.event == graph.None {
+		return nil
+	}
+	g := r.g
+	var sources []graph.ID
+	for _, u := range r.live {
+		seen := g.Seen(step.event, u.id)
+		if u != step.thread && seen > 0 && (step.index == 0 || seen > g.Seen(g.Events(step.thread.id)[step.index-1], u.id)) {
+			sources = append(sources, g.Events(u.id)[seen-1])
+		}
+	}
+	var steps []int
+	for _, a := range sources {
+		if !slices.ContainsFunc(sources, func(b graph.ID) bool { return g.HappensBefore(a, b) }) {
+			steps = append(steps, tr.stepOf[a])
+		}
+	}
+	return steps
+}
+
+func (tr *tracer) view(g *graph.Graph, step *traced) []int {
+	view := make([]int, len(tr.locations))
+	for i, l := range tr.locations {
+		if l.loc != graph.NoLoc {
+			view[i] = g.View(step.after, l.loc)
+			continue
+		}
+		for n, w := range l.Writes {
+			write := &tr.steps[w]
+			if write.thread == step.thread && write.order <= step.order ||
+				write.thread != step.thread && step.after != graph.None && g.Seen(step.after, write.thread.id) > write.index {
+				view[i] = n + 1
+			}
+		}
+	}
+	return view
+}
+
+func traceCall(r *Run, c Call, steps []*traced) trace.Call {
+	t := r.threads[c.Begin.Thread]
+	call := trace.Call{Thread: t.number, Label: c.Label, First: trace.None, Last: trace.None, Culprit: c.Culprit}
+	for i, step := range steps {
+		if step.thread == t && step.event != graph.None && step.index >= c.Begin.Index && step.index < c.End.Index {
+			if call.Last = i; call.First == trace.None {
+				call.First = i
+			}
+		}
+	}
+	return call
+}

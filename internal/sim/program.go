@@ -1,0 +1,123 @@
+package sim
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/sim/search"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// program is the face that a Run shows to a search.
+type program struct{ *Run }
+
+func (p program) Start(g *graph.Graph) {
+	p.g = g
+	g.AddThread()
+}
+
+func (p program) Next(id graph.Thread, op *graph.Op) error {
+	if err := p.sync(); err != nil {
+		return err
+	}
+	t := p.threads[id]
+	*op = t.op
+	if op.IsAccess() {
+		p.memory.resolve(t, op)
+	}
+	return p.err
+}
+
+func (p program) InitialValue(id graph.Thread) uint64 { return p.memory.initial(&p.threads[id].access) }
+
+func (p program) Idle() (bool, error) {
+	if err := p.settle(); err != nil {
+		return false, err
+	}
+	return p.idle(), nil
+}
+
+func (p program) Complete() error {
+	if p.settle() == nil {
+		p.memory.audit(p.Run)
+		p.judgeBy(p.onComplete)
+	}
+	return p.err
+}
+
+func (p program) Stuck() error {
+	if err := p.settle(); err != nil {
+		return err
+	}
+	if p.OrdinaryGo && p.live[0].op.Kind == graph.Done {
+		p.warnOfLeaks()
+		return p.Complete()
+	}
+	v := Violation{Kind: trace.Deadlock}
+	var message strings.Builder
+	for _, t := range p.live {
+		if t.op.Kind == graph.Done || t.daemon {
+			continue
+		}
+		if t.spinning {
+			v.Kind = trace.Livelock
+		}
+		fmt.Fprintf(&message, "\n%s %s%s", t.label(), t.waiting(), at(t.whereabouts()))
+	}
+	v.Message = "every thread is blocked" + message.String()
+	if v.Kind == trace.Livelock {
+		v.Message = "a spin loop can never end" + message.String()
+	}
+	return &failure{Violation: v}
+}
+
+// settle syncs with a graph in which no thread can step. The search remembers
+// where threads stop, so this checks that they have stopped there again.
+func (r *Run) settle() error {
+	if err := r.sync(); err != nil {
+		return err
+	}
+	for _, t := range r.live {
+		if t.steps == 0 {
+			continue
+		}
+		if next := r.g.Event(t.last).Next; next != t.op.Kind && (next != graph.Block || !t.op.Wait) {
+			r.diverged(t)
+		}
+	}
+	return r.err
+}
+
+func (r *Run) diverged(t *Thread) {
+	if r.err == nil {
+		r.err = refusal(fmt.Sprintf("%s: given the same reads, %s did something else%s. Make its state inside the body, and keep clocks, random numbers and map order out of it",
+			nondeterministic, t.label(), at(t.whereabouts())))
+	}
+}
+
+func (r *Run) warnOfLeaks() {
+	for _, t := range r.live {
+		key := fmt.Sprint(t.id, t.why)
+		if t.op.Kind == graph.Done || t.daemon || r.warned[key] {
+			continue
+		}
+		if r.warned == nil {
+			r.warned = map[string]bool{}
+		}
+		warning := fmt.Sprintf("after the test has ended, a goroutine still %s%s", t.waiting(), at(t.whereabouts()))
+		if !r.warned[warning] {
+			r.warnings = append(r.warnings, warning)
+		}
+		r.warned[key], r.warned[warning] = true, true
+	}
+}
+
+// endless explains a step limit by where the busiest thread stands.
+func (r *Run) endless(limit *search.StepLimitError) string {
+	where := ""
+	if r.sync() == nil {
+		where = at(r.threads[limit.Thread].whereabouts())
+	}
+	return fmt.Sprintf("%v%s. A waiting loop needs a spin hint, and its rounds must neither write nor count", limit, where)
+}

@@ -1,0 +1,211 @@
+// Package sim runs Go closures as threads on simulated memory.
+//
+// A search cannot copy a goroutine, so whenever it takes an event back, the
+// body runs again from the start and is fed the events that remain. Threads
+// are coroutines: exactly one runs at a time, from one operation to its next.
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/sim/model"
+	"github.com/viewfront/viewfront/internal/sim/search"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// Order is the memory ordering of an operation.
+type Order = graph.Order
+
+// The orders: see package graph.
+const (
+	Plain   = graph.Plain
+	Relaxed = graph.Relaxed
+	Acquire = graph.Acquire
+	Release = graph.Release
+	AcqRel  = graph.AcqRel
+	SeqCst  = graph.SeqCst
+	Serial  = graph.Serial
+)
+
+// Search selects how executions are found.
+type Search uint8
+
+// The searches.
+const (
+	Exhaustive   Search = iota // every execution once
+	Interleaving               // every state; slow
+	Random                     // Options.Samples random schedules
+	PCT                        // Options.Samples priority schedules
+	Bytes                      // one execution, steered by Options.Bytes
+	Replay                     // the execution of Options.Token, under its model
+)
+
+// The limits on one execution, where Options.MaxSteps is zero.
+const (
+	DefaultMaxSteps       = 20_000
+	DefaultMaxSampleSteps = 1_000_000
+)
+
+// Options sets up a search. The zero value is an exhaustive one under rc11.
+type Options struct {
+	Model    model.Model
+	Search   Search
+	Samples  int // zero samples until the context ends
+	Seed     uint64
+	Bytes    []byte
+	Token    string
+	MaxSteps int
+
+	// Claim divides the search: see search.Config.
+	Claim func(unit int) bool
+	// Progress is called a few times a second.
+	Progress func(Progress)
+
+	// OrdinaryGo lets atomic and ordinary accesses share an address, and makes
+	// threads that are still blocked when the main one has ended a warning.
+	OrdinaryGo bool
+}
+
+// Progress says how far a search has got.
+type Progress = search.Stats
+
+// Verdict is the outcome of a search.
+type Verdict uint8
+
+// The verdicts. The zero value is not a pass.
+const (
+	Incomplete Verdict = iota // a limit cut the search short
+	Verified                  // every execution was explored, and none failed
+	Sampled                   // no sample failed
+	Failed
+	Refused // the body cannot be simulated, or the options are bad
+)
+
+// String returns the verdict as the command prints it.
+func (v Verdict) String() string {
+	return [...]string{"incomplete", "verified", "sampled", "failed", "refused"}[v]
+}
+
+// Result is what a search found.
+type Result struct {
+	Verdict    Verdict
+	Executions int64
+	Discarded  int64
+	Fraction   float64
+	Failure    *trace.Failure // if Failed
+	Reason     string         // if Incomplete or Refused
+	Warnings   []string
+}
+
+// Explore runs body as the main thread of each execution that the search visits.
+func Explore(ctx context.Context, o Options, body func(*Thread)) Result {
+	e := &exploration{Options: o, body: body, counting: map[site]bool{}, probed: map[probeKey]bool{}}
+	if o.Search == Replay {
+		// No watchdog: a debugger may hold a thread for any length of time.
+		return e.replayToken(ctx)
+	}
+	return e.watch(ctx)
+}
+
+// An exploration is the state that outlives executions.
+type exploration struct {
+	Options
+	body     func(*Thread)
+	counting map[site]bool // hints whose loops were seen to count their rounds
+	probed   map[probeKey]bool
+	warned   map[string]bool
+	warnings []string
+	pulse    pulse
+}
+
+func (e *exploration) config() search.Config {
+	c := search.Config{Model: e.Model, MaxSteps: e.MaxSteps, Claim: e.Claim, Progress: e.Progress}
+	if c.MaxSteps == 0 {
+		c.MaxSteps = DefaultMaxSampleSteps
+		if e.Search == Exhaustive || e.Search == Interleaving {
+			c.MaxSteps = DefaultMaxSteps
+		}
+	}
+	return c
+}
+
+func (e *exploration) explore(ctx context.Context) Result {
+	for {
+		r := newRun(e)
+		stats, err := e.search(ctx, r)
+		if !e.learn(err) {
+			return e.judge(ctx, r, stats, err)
+		}
+		r.close()
+	}
+}
+
+// learn reports whether err shows a loop to count its rounds, so that the
+// search must start again. The parts of a divided search could not agree on that.
+func (e *exploration) learn(err error) bool {
+	var hidden *hiddenCount
+	if !errors.As(err, &hidden) || e.Claim != nil {
+		return false
+	}
+	e.counting[hidden.site] = true
+	return true
+}
+
+func (e *exploration) search(ctx context.Context, r *Run) (search.Stats, error) {
+	p, samples := program{r}, e.Samples
+	if samples <= 0 {
+		samples = math.MaxInt
+	}
+	switch e.Search {
+	case Interleaving:
+		return search.Interleaving(ctx, p, e.config())
+	case Random:
+		return search.Sample(ctx, p, e.config(), search.Random(e.Seed), samples)
+	case PCT:
+		return search.Sample(ctx, p, e.config(), search.PCT(e.Seed), samples)
+	case Bytes:
+		return search.Sample(ctx, p, e.config(), search.Bytes(e.Bytes), 1)
+	}
+	return search.Exhaustive(ctx, p, e.config())
+}
+
+// judge turns the end of a search into a Result, and closes its Run.
+func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err error) Result {
+	defer r.close()
+	result := Result{Executions: stats.Executions, Discarded: stats.Discarded, Fraction: stats.Fraction, Warnings: e.warnings}
+	var (
+		failed  *failure
+		refused refusal
+		limit   *search.StepLimitError
+	)
+	switch {
+	case err == nil && (e.Search == Exhaustive || e.Search == Interleaving):
+		result.Verdict = Verified
+	case err == nil:
+		result.Verdict = Sampled
+	case errors.As(err, &failed):
+		result.Verdict = Failed
+		if result.Failure = e.explain(ctx, r, failed); result.Failure == nil {
+			result.Verdict = Refused
+			result.Reason = fmt.Sprintf("%s: it failed once (%s: %s), and not when that execution was run again", nondeterministic, failed.Kind, failed.Message)
+		}
+	case errors.As(err, &refused), errors.Is(err, search.ErrMisfit):
+		result.Verdict, result.Reason = Refused, err.Error()
+	case errors.As(err, &limit):
+		result.Reason = r.endless(limit)
+	default:
+		result.Reason = err.Error()
+	}
+	return result
+}
+
+// A refusal says why the body cannot be simulated.
+type refusal string
+
+func (r refusal) Error() string { return string(r) }
+
+const nondeterministic = "the test body is nondeterministic"

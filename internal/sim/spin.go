@@ -1,0 +1,171 @@
+package sim
+
+import (
+	"go/ast"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/sim/source"
+)
+
+// A round of a spin loop that changes nothing can be left out of an execution,
+// so a thread that has run one blocks: the executions in which it reads something
+// else are explored anyway. The simulator sees for itself that a round changed no
+// cell. That it changed no variable either is read from the loop's source, and
+// then tried out by a probe.
+
+// Loop follows one spin loop from hint to hint. The zero value is ready.
+type Loop struct {
+	thread *Thread
+	run    uint64
+	hint   *hint // the latest; nil at the top of the loop
+
+	previous, start int // where the last round and this one began
+	effects         int
+	repeats         int
+}
+
+// A site is the innermost part of the stack at a hint.
+type site [8]uintptr
+
+// A hint is what is known of a site.
+type hint struct {
+	site    site
+	repeats int
+	loop    ast.Node
+	marked  bool
+}
+
+var hints struct {
+	sync.RWMutex
+	bySite map[site]*hint
+}
+
+// BeginLoop marks the top of a loop, so that its first round can block too.
+func (t *Thread) BeginLoop(l *Loop) {
+	if t.probe != nil && t.probe.loop == l {
+		t.stop(nil)
+	}
+	*l = Loop{thread: t, run: t.run.number, previous: t.steps, start: t.steps, effects: t.effects}
+}
+
+// Spin ends a round of a loop.
+func (t *Thread) Spin(l *Loop) {
+	if !t.probing(l) {
+		t.spin(l, hintAt(callSite(), analyse))
+	}
+}
+
+// SpinKnown is Spin for a caller that has analysed the loop itself. The thread
+// blocks once a round has been repeated exactly so many times.
+func (t *Thread) SpinKnown(l *Loop, repeats int) {
+	if !t.probing(l) {
+		t.spin(l, hintAt(callSite(), func(s site) *hint { return &hint{site: s, repeats: repeats, marked: true} }))
+	}
+}
+
+// Quiet runs f without counting its writes as progress. It is for steps that a
+// round takes back, such as locking and then unlocking.
+func (t *Thread) Quiet(f func()) {
+	t.quiet++
+	defer func() { t.quiet-- }()
+	f()
+}
+
+// Effects counts t's steps that make a spin round count as progress.
+func (t *Thread) Effects() int { return t.effects }
+
+// BlockSpinning is Block for a spin loop: if it never ends, that is a livelock.
+func (t *Thread) BlockSpinning(since Point) {
+	t.spinning = true
+	t.Block(since, "")
+	t.spinning = false
+}
+
+func (t *Thread) spin(l *Loop, h *hint) {
+	if t.aborting {
+		t.unwindNow()
+	}
+	whole := l.hint == h || l.hint == nil && h.marked || l.hint != nil && h.loop != nil && l.hint.loop == h.loop
+	fruitless := whole && l.thread == t && l.run == t.run.number && l.effects == t.effects
+	if fruitless && l.previous < l.start && t.repeatsRound(l) || fruitless && l.hint != nil && l.previous == t.steps {
+		l.repeats++
+	} else {
+		l.repeats = 0
+	}
+	counting := t.run.counting[h.site]
+	if fruitless && l.repeats >= h.repeats && !counting {
+		if t.startProbe(l, h) {
+			return
+		}
+		t.BlockSpinning(Point{t.id, l.start})
+	} else if t.steps == l.start {
+		t.watched() // a round without events must still meet a limit
+	}
+	if !fruitless {
+		l.start = t.steps // an unknown round is no round to repeat
+	}
+	*l = Loop{t, t.run.number, h, l.start, t.steps, t.effects, l.repeats}
+}
+
+// repeatsRound reports whether the round just ended read what the one before did.
+func (t *Thread) repeatsRound(l *Loop) bool {
+	g := t.run.g
+	events := g.Events(t.id)
+	return slices.EqualFunc(events[l.previous:l.start], events[l.start:t.steps], func(a, b graph.ID) bool {
+		return g.Event(a).Op == g.Event(b).Op
+	})
+}
+
+func callSite() (s site) {
+	runtime.Callers(2, s[:])
+	return s
+}
+
+func hintAt(s site, learn func(site) *hint) *hint {
+	hints.RLock()
+	h := hints.bySite[s]
+	hints.RUnlock()
+	if h != nil {
+		return h
+	}
+	hints.Lock()
+	defer hints.Unlock()
+	if hints.bySite == nil {
+		hints.bySite = map[site]*hint{}
+	}
+	if hints.bySite[s] == nil {
+		hints.bySite[s] = learn(s)
+	}
+	return hints.bySite[s]
+}
+
+// unknownRepeats is asked of a loop whose source cannot be read.
+const unknownRepeats = 2
+
+// analyse walks out from a hint to the loop that it is in.
+func analyse(s site) *hint {
+	h := &hint{site: s}
+	sources, direct := frames(s[:]), true
+	for i := 1; i < len(sources); i++ {
+		if isHidden(sources[i]) || sources[i].File == "" {
+			continue
+		}
+		found, ok := source.Analyse(sources[i].File, sources[i].Line, sources[i-1].Function)
+		if !ok {
+			break
+		}
+		h.repeats = max(h.repeats, found.Repeats)
+		if found.InLoop {
+			if direct {
+				h.loop, h.marked = found.Loop, found.Marked
+			}
+			return h
+		}
+		direct, h.repeats = false, max(h.repeats, 1)
+	}
+	h.repeats = max(h.repeats, unknownRepeats)
+	return h
+}

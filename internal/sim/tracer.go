@@ -1,0 +1,228 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/sim/source"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// A tracer takes down an execution as it runs.
+type tracer struct {
+	steps     []traced
+	stepOf    map[graph.ID]int
+	locations []tracedLocation
+	byAddress map[unsafe.Pointer]int // plain cells
+	byLoc     map[graph.Loc]int
+	names     map[unsafe.Pointer]string
+	pointers  map[unsafe.Pointer]string
+	boxes     map[unsafe.Pointer]string // the values of boxed cells
+	stacks    map[[32]uintptr]caller
+}
+
+type traced struct {
+	trace.Step
+	thread *Thread
+	callee string   // what the user's line called
+	event  graph.ID // the step's first event, or None
+	after  graph.ID // the thread's latest event when the step was over
+	index  int      // the thread's events before the step
+	order  int      // its place among all steps
+	minor  bool     // shown only if it is a culprit
+}
+
+type tracedLocation struct {
+	trace.Location
+	address unsafe.Pointer
+	loc     graph.Loc // NoLoc for a plain cell
+}
+
+// A caller is the user's line on a stack, and the function that it called.
+type caller struct {
+	source trace.Source
+	callee string
+}
+
+func newTracer() *tracer {
+	return &tracer{
+		stepOf: map[graph.ID]int{}, byAddress: map[unsafe.Pointer]int{}, byLoc: map[graph.Loc]int{},
+		names: map[unsafe.Pointer]string{}, pointers: map[unsafe.Pointer]string{}, boxes: map[unsafe.Pointer]string{},
+		stacks: map[[32]uintptr]caller{},
+	}
+}
+
+// add appends a step that touches no location, and returns it to be filled in.
+func (tr *tracer) add(t *Thread, stack []uintptr, step trace.Step) *traced {
+	from := tr.caller(stack)
+	step.Thread, step.Source, step.Location, step.ReadsFrom = t.number, from.source, trace.None, trace.None
+	tr.steps = append(tr.steps, traced{Step: step, thread: t, callee: from.callee, event: graph.None, after: t.last, index: t.steps, order: len(tr.steps)})
+	return &tr.steps[len(tr.steps)-1]
+}
+
+func (tr *tracer) caller(stack []uintptr) caller {
+	var key [32]uintptr
+	copy(key[:], stack)
+	c, ok := tr.stacks[key]
+	if !ok {
+		sources := frames(stack)
+		if i := slices.IndexFunc(sources, func(s trace.Source) bool { return !isHidden(s) }); i > 0 {
+			c = caller{sources[i], sources[i-1].Function}
+		}
+		tr.stacks[key] = c
+	}
+	return c
+}
+
+// event takes down the step that begins with the event id.
+func (tr *tracer) event(t *Thread, id graph.ID) {
+	e := t.run.g.Event(id)
+	step := tr.add(t, t.stack, trace.Step{})
+	step.event, step.index = id, int(e.Index)
+	tr.stepOf[id], tr.stepOf[t.last] = len(tr.steps)-1, len(tr.steps)-1
+	switch e.Kind {
+	case graph.Read, graph.Write:
+		tr.access(t, step, e)
+	case graph.Fence:
+		step.Op, step.Order = "fence", e.Order.String()
+	case graph.Spawn:
+		step.Op = "go"
+	case graph.Join:
+		step.Op, step.Text = "join", t.run.threads[e.Value].label()
+	case graph.Choose:
+		step.Op, step.Text = "choose", fmt.Sprintf("%d of %d", e.Value+1, e.Operand)
+	case graph.Sync:
+		if step.Op = "sync"; e.Index == 0 {
+			step.Op = "start"
+		}
+	case graph.Signal:
+		if step.Op = "signal"; e.Value != 0 {
+			step.Op = "end"
+		}
+	}
+}
+
+func (tr *tracer) access(t *Thread, step *traced, e *graph.Event) {
+	g, a := t.run.g, &t.access
+	step.Op, step.Order = accessName(e), t.op.Order.String()
+	if e.Kind == graph.Read && !e.Succeeds(e.Value) {
+		step.Order = t.op.FailOrder.String()
+	}
+	if a.shape == boxed {
+		step.Op, step.Order = map[graph.Kind]string{graph.Read: "get", graph.Write: "set"}[e.Kind], ""
+	}
+	l, ok := tr.byLoc[e.Loc]
+	if !ok {
+		l = tr.locate(a.address, e.Loc, tr.show(a, t.run.memory.cells[e.Loc].initial))
+		tr.byLoc[e.Loc] = l
+	}
+	step.Location = l
+	if e.Kind == graph.Read {
+		step.Read = tr.show(a, t.result)
+		step.Stale = g.Position(e.From) < g.Position(t.run.memory.cells[e.Loc].newest) && t.last == step.event
+		if from, ok := tr.stepOf[e.From]; ok {
+			step.ReadsFrom = from
+		}
+	}
+	if last := g.Event(t.last); last.Kind == graph.Write {
+		step.Written = tr.show(a, value{last.Value, a.operand})
+	}
+}
+
+func accessName(e *graph.Event) string {
+	switch {
+	case e.Kind == graph.Write:
+		return "store"
+	case e.Wait && e.Succeeds(e.Value):
+		return "await"
+	case e.Wait:
+		return "blocks on"
+	case e.If == graph.Always:
+		return [...]string{"load", "swap", "add", "and", "or", "xor"}[e.Apply]
+	case e.Succeeds(e.Value):
+		return "cas"
+	}
+	return "cas failed"
+}
+
+// locate adds the location that the latest step is the first to touch.
+func (tr *tracer) locate(address unsafe.Pointer, l graph.Loc, initial string) int {
+	step, nth := &tr.steps[len(tr.steps)-1], 0
+	for i := len(tr.steps) - 2; i >= 0 && len(tr.steps)-i < 32; i-- {
+		if earlier := &tr.steps[i]; earlier.thread == step.thread {
+			if earlier.Source != step.Source {
+				break
+			}
+			if earlier.callee == step.callee {
+				nth++
+			}
+		}
+	}
+	name := source.CellName(step.Source.File, step.Source.Line, step.callee, nth)
+	tr.locations = append(tr.locations, tracedLocation{trace.Location{Name: name, Initial: initial}, address, l})
+	return len(tr.locations) - 1
+}
+
+// showPlain takes down an access to the plain cell p, which reads or writes *v.
+// It returns the step, if there is a trace.
+func showPlain[T any](t *Thread, op string, p, v *T) int {
+	tr := t.run.tracer
+	if tr == nil {
+		return trace.None
+	}
+	step, n := tr.add(t, callers(), trace.Step{Op: op}), len(tr.steps)-1
+	l, ok := tr.byAddress[unsafe.Pointer(p)]
+	if !ok {
+		l = tr.locate(unsafe.Pointer(p), graph.NoLoc, describe(tr, p))
+		tr.byAddress[unsafe.Pointer(p)] = l
+	}
+	step.Location = l
+	writes := &tr.locations[l].Writes
+	if op == "set" {
+		step.Written, *writes = describe(tr, v), append(*writes, n)
+	} else if step.Read = describe(tr, v); len(*writes) > 0 {
+		step.ReadsFrom = (*writes)[len(*writes)-1]
+	}
+	return n
+}
+
+// memory takes down an ordinary access, if there is a trace, and returns its step.
+func (tr *tracer) memory(t *Thread, op string) int {
+	if tr == nil {
+		return trace.None
+	}
+	tr.add(t, callers(), trace.Step{Op: op}).minor = true
+	return len(tr.steps) - 1
+}
+
+// failed takes down t's last step.
+func (tr *tracer) failed(t *Thread, f *failure) {
+	firstLine, _, _ := strings.Cut(f.Message, "\n")
+	op := "fail"
+	if f.Kind == trace.Panic {
+		op, firstLine = "panic", strings.TrimPrefix(firstLine, "panic: ")
+	}
+	step := tr.add(t, callers(), trace.Step{Op: op, Culprit: true})
+	step.Text = strings.TrimSuffix(firstLine, at(step.Source))
+}
+
+// race marks two steps as racing, and describes them.
+func (tr *tracer) race(earlier, later int) string {
+	message := "data race"
+	for _, i := range []int{earlier, later} {
+		step := &tr.steps[i]
+		step.Culprit = true
+		verb := "read"
+		if step.Written != "" || step.Op == "write" {
+			verb = "write"
+		}
+		if step.Order != "" {
+			verb = "atomic " + verb
+		}
+		message += fmt.Sprintf("\n%s by %s%s", verb, step.thread.label(), at(step.Source))
+	}
+	return message
+}
