@@ -27,7 +27,16 @@ func Run(t testing.TB, body func(t *T), options ...Option) {
 	for _, option := range options {
 		option(&c)
 	}
-	harness.Native(t, c, func(t *harness.T) { body((*T)(t)) })
+	execution := func(t *harness.T) { body((*T)(t)) }
+	if !simulated {
+		harness.Native(t, c, execution)
+		return
+	}
+	harness.Simulate(t, c, func(check *harness.Check) {
+		if check.Vet(body) {
+			check.Explore("", check.Body(execution))
+		}
+	})
 }
 
 // Simulated reports whether Run uses simulated memory, that is, whether the

@@ -38,6 +38,9 @@ func (o Options) Validate() error {
 	if _, err := parsePattern(o.Run); err != nil {
 		return err
 	}
+	if o.Timeout < 0 {
+		return fmt.Errorf("-timeout %v is negative", o.Timeout)
+	}
 	if o.Replay == "" {
 		return nil
 	}

@@ -1,0 +1,99 @@
+package main
+
+import (
+	"bytes"
+	"flag"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestUsage(t *testing.T) {
+	for _, tt := range []struct {
+		args string
+		code int
+		want string
+	}{
+		{"", 2, "viewfront check [packages]"},
+		{"-h", 0, "viewfront litmus"},
+		{"help check", 0, "-shard i/n"},
+		{"version", 0, "viewfront "},
+		{"chekc", 2, `did you mean "check"?`},
+		{"frobnicate", 2, "choose from check"},
+		{"-json check", 2, "flags go after the subcommand"},
+		{"check ./x -model rc12", 2, `did you mean "rc11"?`},
+		{"check -model TSO", 2, `did you mean "tso"?`},
+		{"check -model power", 2, "choose from rc11"},
+		{"check -samples 5", 2, `did you mean "-sample"?`},
+		{"check -sample 0", 2, "at least 1"},
+		{"check -shard 0/2", 2, "i from 1 to n"},
+		{"check -shard 3/2", 2, "i from 1 to n"},
+		{"check -workers -1", 2, "want a number"},
+		{"check -timeout -1s", 2, "negative"},
+		{"check -run (", 2, "-run: error parsing regexp"},
+		{"check -replay nonsense", 2, "not a whole replay token"},
+		{"check -replay vf9.a.b.sc..c", 2, `has version "vf9"`},
+		{"check -replay vf1.a.b.sc..c -model tso", 2, "is for the model sc"},
+		{"check -replay vf1.a.b.sc..c -sample 3", 2, "cannot go with"},
+		{"check ./nowhere", 2, "nowhere"},
+		{"litmus", 2, "name a litmus file"},
+		{"litmus -model sq x.litmus", 2, `did you mean "sc"?`},
+		{"litmus nowhere.litmus", 2, "nowhere.litmus"},
+	} {
+		var out bytes.Buffer
+		if code := run(t.Context(), newConsole(nil, &out, &out), strings.Fields(tt.args)); code != tt.code || !strings.Contains(out.String(), tt.want) {
+			t.Errorf("viewfront %s: exit code %d and\n%s\nwant %d and %q", tt.args, code, &out, tt.code, tt.want)
+		}
+	}
+}
+
+func TestEveryHelpHasAnExample(t *testing.T) {
+	for _, cmd := range commands {
+		var out bytes.Buffer
+		code := run(t.Context(), newConsole(nil, &out, nil), []string{cmd.name, "-h"})
+		if code != 0 || !strings.Contains(out.String(), "\n  viewfront "+cmd.name) {
+			t.Errorf("viewfront %s -h: exit code %d and\n%s", cmd.name, code, &out)
+		}
+	}
+}
+
+func TestFlagsGoAnywhere(t *testing.T) {
+	flags := flag.NewFlagSet("", flag.ContinueOnError)
+	a, b := flags.Bool("a", false, ""), flags.String("b", "", "")
+	operands, err := parseAnywhere(flags, strings.Fields("x -a - -b v y -- -z -a"))
+	if err != nil || !*a || *b != "v" || !slices.Equal(operands, []string{"x", "-", "y", "-z", "-a"}) {
+		t.Errorf("got %q, -a=%v, -b=%q, %v", operands, *a, *b, err)
+	}
+}
+
+func TestProgressEstimatesTheRest(t *testing.T) {
+	if got, want := describeProgress(900, 0.25, 10*time.Second), "900 executions, about 25%, 31s left"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if got, want := describeProgress(900, 1e-30, time.Hour), "days left"; !strings.HasSuffix(got, want) {
+		t.Errorf("got %q, want it to end in %q", got, want)
+	}
+}
+
+func TestLitmusFromStandardInput(t *testing.T) {
+	const source = `C SB
+{}
+P0(atomic_int* x, atomic_int* y) {
+  atomic_store_explicit(x, 1, memory_order_relaxed);
+  int r0 = atomic_load_explicit(y, memory_order_relaxed);
+}
+P1(atomic_int* x, atomic_int* y) {
+  atomic_store_explicit(y, 1, memory_order_relaxed);
+  int r0 = atomic_load_explicit(x, memory_order_relaxed);
+}
+exists (0:r0=0 /\ 1:r0=0)
+`
+	for model, want := range map[string]string{"rc11": "Observation SB Sometimes 1 3", "sc": "Observation SB Never 0 3"} {
+		var out bytes.Buffer
+		code := run(t.Context(), newConsole(strings.NewReader(source), &out, &out), []string{"litmus", "-", "-model", model, "-workers", "2"})
+		if code != 0 || !strings.Contains(out.String(), want) {
+			t.Errorf("under %s: exit code %d and\n%s", model, code, &out)
+		}
+	}
+}

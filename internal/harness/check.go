@@ -1,0 +1,209 @@
+package harness
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/model"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+const progressInterval = 200 * time.Millisecond
+
+// Check is one test under one model. It may consist of many searches, which
+// must come in the same order in every process.
+type Check struct {
+	t         testing.TB
+	config    Config
+	settings  Settings
+	model     model.Model
+	modelName string
+	place     string // tells it from every other check
+	token     *Token // the one to replay, if any
+	ctx       context.Context
+
+	result   Result
+	searches int
+	search   string  // the name of the one under way
+	tally    *Result // where its executions put their outcomes
+	explored int64   // by this process, in finished searches
+	sampled  float64 // the share of its samples that are done, if it samples
+	advanced time.Time
+	replayed bool
+}
+
+// Model returns the name of the check's model.
+func (c *Check) Model() string { return c.modelName }
+
+// Replaying returns the key of the search that a replay token names, if one was given.
+func (c *Check) Replaying() (key string, ok bool) {
+	if c.token == nil {
+		return "", false
+	}
+	return c.token.key, true
+}
+
+// Report makes f the check's failure, in place of any that it had.
+func (c *Check) Report(f *trace.Failure) {
+	c.result.Verdict, c.result.Failure, c.result.Reason = Failed, f, ""
+}
+
+// Refuse ends the check as one that cannot be simulated.
+func (c *Check) Refuse(reason string) { c.result.Add(Result{Verdict: Refused, Reason: reason}) }
+
+// Explore searches body's executions, and counts them in the check's result.
+// key tells this search from the check's others, and goes into replay tokens.
+// During a replay, a search with another key does nothing and passes.
+func (c *Check) Explore(key string, body func(*sim.Thread)) Result {
+	var r Result
+	switch samples := c.samples(); {
+	case c.token != nil && c.token.key != key:
+		return Result{Verdict: Sampled}
+	case c.token != nil:
+		c.replayed = true
+		r = c.simulate(c.ctx, key, sim.Options{Search: sim.Replay, Token: c.token.execution}, body)
+	case c.config.FromBytes || c.config.Interleave && samples == 0:
+		r = c.divided(c.ctx, func(ctx context.Context, claim func(int) bool) Result {
+			if claim != nil && !claim(0) { // these searches are one unit
+				return Result{Verdict: c.passingVerdict()}
+			}
+			return c.simulate(ctx, key, c.ownSearch(), body)
+		})
+	case samples > 0:
+		r = c.divided(c.ctx, func(ctx context.Context, claim func(int) bool) Result {
+			return c.sample(ctx, key, samples, claim, body)
+		})
+	default:
+		r = c.exhaust(key, body)
+	}
+	c.result.Add(r)
+	return r
+}
+
+// Probe searches body's executions without counting them in the check's result,
+// and without dividing them. It is for shrinking, and for reference outcomes.
+// If the time runs out, so that the caller is left without its answer, a check
+// that would have passed is incomplete.
+func (c *Check) Probe(key string, body func(*sim.Thread)) (r Result) {
+	defer func(explored int64) { c.explored = explored }(c.explored)
+	if c.config.Samples > 0 && !c.config.FromBytes {
+		r = c.sample(c.ctx, key, c.config.Samples, nil, body)
+	} else {
+		r = c.simulate(c.ctx, key, c.ownSearch(), body)
+	}
+	if r.Verdict == Incomplete && c.ctx.Err() != nil {
+		c.result.Add(Result{Verdict: Incomplete, Reason: r.Reason})
+	}
+	return r
+}
+
+// samples returns how many samples each search takes, or 0 if it takes none.
+func (c *Check) samples() int {
+	if c.settings.Samples > 0 {
+		return c.settings.Samples
+	}
+	return c.config.Samples
+}
+
+// passingVerdict returns the best verdict that the check's kind of search can give.
+func (c *Check) passingVerdict() Verdict {
+	if c.token != nil || c.config.FromBytes || c.samples() > 0 {
+		return Sampled
+	}
+	return Verified
+}
+
+func (c *Check) ownSearch() sim.Options {
+	switch {
+	case c.config.FromBytes:
+		return sim.Options{Search: sim.Bytes, Bytes: c.config.Bytes}
+	case c.config.Interleave:
+		return sim.Options{Search: sim.Interleaving}
+	}
+	return sim.Options{Search: sim.Exhaustive}
+}
+
+var errTooLarge = errors.New("the test is too large to exhaust in the time limit")
+
+func (c *Check) exhaust(key string, body func(*sim.Thread)) Result {
+	ctx := c.ctx
+	deadline, limited := ctx.Deadline()
+	if c.config.OrdinaryGo && limited {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, time.Until(deadline)/2, errTooLarge)
+		defer cancel()
+	}
+	r := c.divided(ctx, func(ctx context.Context, claim func(int) bool) Result {
+		return c.simulate(ctx, key, sim.Options{Search: sim.Exhaustive, Claim: claim}, body)
+	})
+	if r.Verdict != Incomplete || !strings.HasPrefix(r.Reason, errTooLarge.Error()) {
+		return r
+	}
+	// A depth-first search has seen one corner closely. Samples see the rest.
+	rest := c.divided(c.ctx, func(ctx context.Context, claim func(int) bool) Result {
+		return c.sample(ctx, key, endless, claim, body)
+	})
+	r.Reason += fmt.Sprintf("; %d samples followed, and none failed", rest.Executions)
+	r.Add(rest)
+	return r
+}
+
+// simulate runs one search in this process.
+func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body func(*sim.Thread)) Result {
+	if ctx.Err() != nil {
+		return Result{Verdict: Incomplete, Reason: whyStopped(ctx)}
+	}
+	o.Model, o.MaxSteps, o.OrdinaryGo = c.model, c.config.MaxSteps, c.config.OrdinaryGo
+	o.Progress = func(p sim.Progress) {
+		if o.Search == sim.Random || o.Search == sim.PCT {
+			p.Fraction = c.sampled
+		}
+		c.advance(p.Executions, p.Fraction)
+	}
+	r := Result{}
+	c.tally = &r
+	found := sim.Explore(ctx, o, body)
+	running.Store(nil)
+	c.explored += found.Executions
+	c.advance(0, c.sampled)
+
+	r.Verdict, r.Executions, r.Reason, r.Warnings = verdicts[found.Verdict], found.Executions, found.Reason, found.Warnings
+	if r.Failure = found.Failure; r.Failure != nil && r.Failure.Token != "" {
+		token := Token{Model: c.modelName, test: testDigest(c.t.Name()), place: c.place, key: key, execution: r.Failure.Token}
+		r.Failure.Token = token.String()
+	}
+	if r.Verdict == Incomplete && ctx.Err() != nil {
+		r.Reason = whyStopped(ctx)
+		if found.Fraction > 0 && o.Search != sim.Random && o.Search != sim.PCT {
+			r.Reason += fmt.Sprintf(", with about %.2g%% of the search covered", min(100*found.Fraction, 99))
+		}
+	}
+	return r
+}
+
+var verdicts = map[sim.Verdict]Verdict{
+	sim.Verified: Verified, sim.Sampled: Sampled, sim.Failed: Failed, sim.Incomplete: Incomplete, sim.Refused: Refused,
+}
+
+func whyStopped(ctx context.Context) string {
+	if cause := context.Cause(ctx); !errors.Is(cause, context.Canceled) {
+		return cause.Error()
+	}
+	return "interrupted"
+}
+
+// advance tells the command how far the check has come, if it has not heard lately.
+func (c *Check) advance(executions int64, fraction float64) {
+	if command != nil && time.Since(c.advanced) >= progressInterval {
+		c.advanced = time.Now()
+		command.tell(Message{
+			Kind: Advance, Test: c.t.Name(), Model: c.modelName, Search: c.search,
+			Result: Result{Executions: c.explored + executions}, Fraction: fraction,
+		})
+	}
+}

@@ -1,0 +1,93 @@
+package harness
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// judgesWholeSearch reports whether the test says something about all of its
+// executions together. Workers pool their findings first. Shards cannot, so one
+// shard takes all of such a search.
+func (c *Config) judgesWholeSearch() bool {
+	return c.ExpectFault || c.Outcomes != nil || len(c.MustReach) > 0 || c.Collect != nil
+}
+
+// ownShard reports whether this shard has any part in the check, and if not, which has.
+func (c *Check) ownShard() (owner int, ok bool) {
+	if c.settings.Shards < 2 || !c.config.judgesWholeSearch() {
+		return 0, true
+	}
+	owner = ShardOf(c.place, c.settings.Shards)
+	return owner, owner == c.settings.Shard
+}
+
+// exhausted reports whether every execution has been seen.
+func (c *Check) exhausted() bool {
+	_, own := c.ownShard()
+	return c.result.Verdict == Verified && own
+}
+
+// judge holds the result against what the test expects.
+func (c *Check) judge() {
+	r, config := &c.result, &c.config
+	if c.token != nil && !c.replayed && !r.Stop() {
+		c.Refuse("the replay token names a search that this test no longer has")
+	}
+	// A test that names no models states its expectations for the default one.
+	stated := len(config.Models) > 0 || c.modelName == config.defaultModel()
+	if r.Verdict == Verified {
+		r.Verdict = c.passingVerdict()
+	}
+
+	if r.Verdict == Failed && config.ExpectFault {
+		if stated && !config.expects(r.Failure.Kind) {
+			r.Failure.Message += fmt.Sprintf("\n(the test expects %s, not this %s)", config.expectation(), r.Failure.Kind)
+			return
+		}
+		r.Verdict, r.Expected = c.passingVerdict(), true
+		return
+	}
+	missing := config.missingFrom(*r)
+	if r.Stop() || missing == "" {
+		return
+	}
+	// A test's own samples are the same on every run, so it may rely on them.
+	ownSamples := config.Samples > 0 && !config.FromBytes && c.token == nil && c.settings.Samples == 0 && c.settings.Seed == 0
+	if stated && (r.Verdict == Verified || ownSamples) {
+		c.Report(&trace.Failure{Kind: trace.Assertion, Model: c.modelName, Message: missing})
+	} else {
+		r.Reason = missing
+	}
+}
+
+// missingFrom says what the test wanted some execution to do and none did, or returns "".
+func (c *Config) missingFrom(r Result) string {
+	if c.ExpectFault {
+		return "no execution showed the expected " + c.expectation()
+	}
+	absent := func(wanted []string, seen map[string]int64) []string {
+		return slices.DeleteFunc(slices.Clone(wanted), func(s string) bool { return seen[s] > 0 })
+	}
+	var complaints []string
+	if lacking := absent(c.Outcomes, r.Outcomes); len(lacking) > 0 {
+		complaints = append(complaints, fmt.Sprintf("no execution had the outcomes %q", lacking))
+	}
+	if lacking := absent(c.MustReach, r.Reached); len(lacking) > 0 {
+		complaints = append(complaints, fmt.Sprintf("no execution reached %q", lacking))
+	}
+	return strings.Join(complaints, "; ")
+}
+
+func (c *Config) expectation() string {
+	if len(c.Faults) == 0 {
+		return "fault"
+	}
+	var kinds []string
+	for _, kind := range c.Faults {
+		kinds = append(kinds, string(kind))
+	}
+	return strings.Join(kinds, " or ")
+}
