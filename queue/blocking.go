@@ -15,11 +15,12 @@ var ErrClosed = errors.New("queue: closed")
 var errWouldWait = errors.New("queue: full or empty")
 
 // A mode says whether a call waits when the queue is full or empty.
-type mode bool
+type mode uint8
 
 const (
-	try   mode = false
-	block mode = true
+	try mode = iota
+	block
+	blockBatch // differs from block only in its pacing
 )
 
 // all takes items one at a time, so that a loop which stops early drops none.

@@ -319,3 +319,15 @@ func TestEdgeBetweenARingsConsumers(t *testing.T) {
 		}
 	}, stress.Outcomes("true"))
 }
+
+// With room for more than two items, a producer writes to slots ahead of its own.
+func TestPreparedSlotsAreFree(t *testing.T) {
+	checkKinds(t, boundedKinds, 4, func(t *stress.T, q blocking[int]) {
+		q.EnqueueBatch(t.Context(), []int{1, 2, 3, 4})
+		t.Go(func() { send(t, q, 5) })
+		q.DequeueBatch(t.Context(), make([]int, 3))
+		fourth := receive(t, q)
+		t.Wait()
+		t.Outcomef("%d %v", fourth, remaining(q))
+	}, stress.Outcomes("4 [5]"))
+}

@@ -17,6 +17,7 @@ func NewWrappingSPSC[T any](capacity int) *SPSC[T] {
 	q := NewSPSC[T](capacity)
 	for _, end := range []*spscEnd{&q.head, &q.tail} {
 		end.word.Store(lastPosition, vmem.Relaxed)
+		end.at.Set(lastPosition)
 		end.limit.Set(lastPosition)
 	}
 	return q

@@ -28,9 +28,11 @@ func (g *gate[T]) lock() position {
 	}
 }
 
-// unlock replaces the word by p, which must be unlocked.
+// unlock replaces the word by p, which must be unlocked. A store would do, but the
+// tuned one is a call, which measures slower than this inlined exchange; and on x86
+// the exchange makes Close visible to Closed, which ignores the lock, before it returns.
 func (g *gate[T]) unlock(p position) {
-	g.word.Store(p, vmem.Release) // publishes the list, and any slots that p has moved past
+	g.word.Swap(p, vmem.Release) // publishes the list, and any slots that p has moved past
 }
 
 // flagged returns p with its awaited flag made to agree with the list.

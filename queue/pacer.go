@@ -7,31 +7,122 @@ import (
 	"github.com/viewfront/viewfront/vmem"
 )
 
-var tune = struct{ MinCap, Long, LongLooks, Short, ShortLooks, Yields, Contend int }{16, 128, 2, 4, 32, 1, 128}
-
-// A pacer decides how one end of a queue spins before it parks.
+// A pacer times one end's looks at the other.
+//
+// Each look takes a cache line from the other end's core, which stalls there for
+// as long as dozens of calls would take. So while items stream, an end that has
+// caught up stays away for a few microseconds, and then finds hundreds of them.
+// While they come one at a time it looks often instead, for the sake of latency.
+//
+// A pacer only ever delays its caller. Its fields are hints that decide nothing
+// else, which is why they are not vmem cells for the simulator to explore.
 type pacer struct {
-	lastStall atomic.Uint64
-	pauses    int
+	pauses    int // how long to stay away; 0 where spinning cannot pay
+	yields    int
+	lastStall atomic.Uint64 // the position at which this end last had to wait
+	flow      atomic.Uint32
+	misses    atomic.Uint32 // waits in a row that spinning did not end
 }
+
+// The values of pacer.flow.
+const (
+	calm      = iota // no sign of a peer running on another core
+	streaming        // there is one, and the last look found plenty
+	crowding         // there is one, and the last look found little
+)
+
+// All times are in pauses, of about 25 ns each.
+const (
+	longestPause = 96  // about the time in which a few hundred items are moved
+	shortPause   = 4   // between looks when items come one at a time
+	spinBudget   = 192 // about what parking and being woken costs
+	plentyFactor = 2   // a look found plenty if it found this many items for each pause
+
+	// A smaller queue is faster if both ends take turns on one core, which
+	// parking or yielding brings about and spinning prevents.
+	leastCapacityToSpin  = 32
+	leastCapacityToYield = 4
+
+	// When the peer is slow or has no core, only one wait in so many spins.
+	missesToGiveUp = 3
+	retryInterval  = 8
+)
 
 func (p *pacer) init(capacity int) {
-	if capacity >= tune.MinCap && runtime.GOMAXPROCS(0) > 1 {
-		p.pauses = min(capacity/4, tune.Long)
+	if capacity >= leastCapacityToSpin && runtime.GOMAXPROCS(0) > 1 {
+		p.pauses = min(capacity/4, longestPause)
+	}
+	if capacity >= leastCapacityToYield {
+		p.yields = 1
 	}
 }
 
-func (p *pacer) linger(other *vmem.Uint64, seen position) bool {
-	if p.pauses == 0 || seen&awaited != 0 {
+// giveWay leaves this end to a rival for a while, after a lost race.
+func (p *pacer) giveWay() {
+	if p.pauses > 0 {
+		vmem.Pause(p.pauses)
+	}
+}
+
+// beforeLook stays away if the last look came too soon.
+func (p *pacer) beforeLook(m mode) {
+	if m == block && p.flow.Load() == crowding {
+		vmem.Pause(p.pauses)
+	}
+}
+
+// afterLook records that a look found n items, or free slots.
+func (p *pacer) afterLook(n int) {
+	switch flow := p.flow.Load(); {
+	case flow == calm:
+	case n >= plentyFactor*p.pauses:
+		p.flow.Store(streaming)
+	case flow == streaming:
+		p.flow.Store(crowding)
+	default: // staying away did not help
+		p.flow.Store(calm)
+	}
+}
+
+// caughtUp stays away if items are streaming, for an end that can tell without a
+// look that it would have to wait at the given position.
+func (p *pacer) caughtUp(at position) {
+	if p.pauses > 0 && p.misses.Load() < missesToGiveUp && p.inStream(at) {
+		vmem.Pause(p.pauses)
+	}
+}
+
+// linger waits a little for the other end to move on from seen, and reports
+// whether it did. Behind goroutines that have parked already it does not wait.
+func (p *pacer) linger(other *vmem.Uint64, seen position, m mode) bool {
+	return p.yields > 0 && seen&awaited == 0 && (p.spin(other, seen, m) || vmem.Watch(other, seen, p.yields, 0))
+}
+
+func (p *pacer) spin(other *vmem.Uint64, seen position, m mode) bool {
+	if p.pauses == 0 {
 		return false
 	}
-	looks, pauses := tune.ShortLooks, tune.Short
-	if distance(p.lastStall.Swap(seen), seen) > 1 {
-		looks, pauses = tune.LongLooks*tune.Long/p.pauses, p.pauses
+	misses := p.misses.Load()
+	pauses, inStream := shortPause, p.inStream(seen)
+	if inStream && m == blockBatch {
+		pauses = p.pauses / 2 // batches fill or drain the queue sooner
+	} else if inStream {
+		pauses = p.pauses
 	}
-	return vmem.Watch(other, seen, looks, pauses) || vmem.Watch(other, seen, tune.Yields, 0)
+	if misses >= missesToGiveUp && misses%retryInterval != 0 || !vmem.Watch(other, seen, spinBudget/pauses, pauses) {
+		p.misses.Store(misses + 1)
+		return false
+	}
+	if misses != 0 {
+		p.misses.Store(0)
+	}
+	if inStream {
+		p.flow.Store(crowding)
+	}
+	return true
 }
 
-func giveWay(contended *vmem.Uint64) {
-	vmem.Watch(contended, 0, 1, tune.Contend)
+// inStream records a stall, and reports whether several items came since the last.
+func (p *pacer) inStream(at position) bool {
+	return distance(p.lastStall.Swap(at), at) > 1
 }

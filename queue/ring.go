@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 
+	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
 	"github.com/viewfront/viewfront/vmem"
 )
@@ -49,30 +50,32 @@ func NewRing[T any](capacity int) *Ring[T] {
 }
 
 // TryEnqueue adds v and reports true, unless the queue is full or closed.
-func (q *Ring[T]) TryEnqueue(v T) bool {
-	return q.enqueue(context.Background(), v, try) == nil
+func (q *Ring[T]) TryEnqueue(v T) (ok bool) {
+	inline.Outer(func() { ok = q.enqueue(context.Background(), v, try) == nil })
+	return ok
 }
 
 // Enqueue adds v, waiting while the queue is full. If it returns [ErrClosed] or
 // ctx's error, v was not added.
-func (q *Ring[T]) Enqueue(ctx context.Context, v T) error {
-	return q.enqueue(ctx, v, block)
+func (q *Ring[T]) Enqueue(ctx context.Context, v T) (err error) {
+	inline.Outer(func() {
+		if err = vmem.Err(ctx); err == nil {
+			err = q.enqueue(ctx, v, block)
+		}
+	})
+	return err
 }
 
-func (q *Ring[T]) enqueue(ctx context.Context, v T, m mode) error {
-	if m == block {
-		if err := vmem.Err(ctx); err != nil {
-			return err
+func (q *Ring[T]) enqueue(ctx context.Context, v T, m mode) (err error) {
+	inline.Call(func() {
+		t := q.tail.word.Load(vmem.Relaxed)
+		if t&flags != stocked || !q.tail.tryLock(t) {
+			err = q.putOne(ctx, t, v, m)
+			return
 		}
-	}
-	t := q.tail.word.Load(vmem.Relaxed)
-	if t&flags == stocked && q.tail.tryLock(t) {
 		q.slots.at(t).Set(v)
 		q.tail.unlock(q.tail.stepped(t))
-		return nil
-	}
-	q.tail.giveWay(t)
-	_, err := q.put(ctx, []T{v}, m)
+	})
 	return err
 }
 
@@ -87,7 +90,7 @@ func (q *Ring[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 		if len(vs) == 0 {
 			return 0, closedError(q.Closed())
 		}
-		n, err := q.put(ctx, vs[added:], block)
+		n, err := q.put(ctx, vs[added:], blockBatch)
 		if added += n; err != nil || added == len(vs) {
 			return added, err
 		}
@@ -96,37 +99,36 @@ func (q *Ring[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 
 // TryDequeue removes and returns the oldest item. It reports false if the queue
 // is empty.
-func (q *Ring[T]) TryDequeue() (T, bool) {
-	v, err := q.dequeue(context.Background(), try)
-	return v, err == nil
+func (q *Ring[T]) TryDequeue() (v T, ok bool) {
+	inline.Outer(func() {
+		item, err := q.dequeue(context.Background(), try)
+		v, ok = item, err == nil
+	})
+	return v, ok
 }
 
 // Dequeue removes and returns the oldest item, waiting while the queue is empty.
 // If it returns [ErrClosed] or ctx's error, nothing was removed.
-func (q *Ring[T]) Dequeue(ctx context.Context) (T, error) {
-	return q.dequeue(ctx, block)
+func (q *Ring[T]) Dequeue(ctx context.Context) (v T, err error) {
+	inline.Outer(func() {
+		if err = vmem.Err(ctx); err == nil {
+			v, err = q.dequeue(ctx, block)
+		}
+	})
+	return v, err
 }
 
-func (q *Ring[T]) dequeue(ctx context.Context, m mode) (zero T, err error) {
-	if m == block {
-		if err := vmem.Err(ctx); err != nil {
-			return zero, err
+func (q *Ring[T]) dequeue(ctx context.Context, m mode) (v T, err error) {
+	inline.Call(func() {
+		h := q.head.word.Load(vmem.Relaxed)
+		if h&(flags&^closed) != stocked || !q.head.tryLock(h) {
+			v, err = q.takeOne(ctx, h, m)
+			return
 		}
-	}
-	h := q.head.word.Load(vmem.Relaxed)
-	if h&(flags&^closed) == stocked && q.head.tryLock(h) {
-		slot := q.slots.at(h)
-		v := slot.Get()
-		if q.slots.scrub {
-			slot.Set(zero)
-		}
+		v = takeFrom(q.slots.at(h), q.slots.scrub)
 		q.head.unlock(q.head.stepped(h))
-		return v, nil
-	}
-	q.head.giveWay(h)
-	var buf [1]T
-	_, err = q.take(ctx, buf[:], m)
-	return buf[0], err
+	})
+	return v, err
 }
 
 // DequeueBatch waits for an item, moves as many as the queue has and buf can hold
@@ -136,7 +138,7 @@ func (q *Ring[T]) DequeueBatch(ctx context.Context, buf []T) (int, error) {
 	if err := vmem.Err(ctx); err != nil || len(buf) == 0 {
 		return 0, err
 	}
-	return q.take(ctx, buf, block)
+	return q.take(ctx, buf, blockBatch)
 }
 
 // All returns an iterator that dequeues items until the queue is closed and empty
@@ -148,8 +150,6 @@ func (q *Ring[T]) All(ctx context.Context) iter.Seq[T] { return all(ctx, q.Deque
 func (q *Ring[T]) Close() {
 	h := q.head.lock()
 	t := q.tail.lock()
-	// An update, so that Closed, which ignores the lock, sees it once Close returns.
-	q.tail.word.Or(closed, vmem.Release) // pairs with Closed
 	producers := q.head.waiters.pop(math.MaxInt)
 	consumers := q.tail.waiters.pop(math.MaxInt)
 	q.tail.unlock(t&^awaited | closed)
@@ -160,7 +160,7 @@ func (q *Ring[T]) Close() {
 
 // Closed reports whether Close has been called.
 func (q *Ring[T]) Closed() bool {
-	return q.tail.word.Load(vmem.Acquire)&closed != 0 // pairs with Close
+	return q.tail.word.Load(vmem.Acquire)&closed != 0 // pairs with the unlock in Close
 }
 
 // Len returns the number of items in the queue. While other calls are under way

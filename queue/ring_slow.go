@@ -34,7 +34,7 @@ func (e *ringEnd[T]) moved(p position, n, available int) position {
 // giveWay pauses if the fast path, having loaded p, failed because of a rival.
 func (e *ringEnd[T]) giveWay(p position) {
 	if p&locked != 0 || p&flags == stocked {
-		giveWay(&e.word)
+		e.pacer.giveWay()
 	}
 }
 
@@ -42,7 +42,7 @@ func (e *ringEnd[T]) giveWay(p position) {
 // e can move: up to lead items beyond the other end. If it returns 0, e is not
 // locked, nothing was written, and either e's word has a flag in refuse or there
 // was an instant when e could not move and no call was under way at either end.
-func (e *ringEnd[T]) claim(other *ringEnd[T], lead int, refuse position) (mine, theirs position, available int) {
+func (e *ringEnd[T]) claim(other *ringEnd[T], lead int, refuse position, m mode) (mine, theirs position, available int) {
 	var b vmem.Backoff
 	for b.Reset(); ; b.Spin() {
 		// Pairs with unlock here: the next load sees no less of the other end
@@ -61,17 +61,36 @@ func (e *ringEnd[T]) claim(other *ringEnd[T], lead int, refuse position) (mine, 
 			}
 		} else if theirs&locked == 0 {
 			return mine, theirs, 0
+		} else if m != try {
+			e.pacer.linger(&other.word, theirs, m)
 		}
 	}
+}
+
+// putOne is the slow path of a producer that found the tail at t.
+func (q *Ring[T]) putOne(ctx context.Context, t position, v T, m mode) error {
+	q.tail.giveWay(t)
+	_, err := q.put(ctx, []T{v}, m)
+	return err
+}
+
+// takeOne is the slow path of a consumer that found the head at h.
+func (q *Ring[T]) takeOne(ctx context.Context, h position, m mode) (T, error) {
+	q.head.giveWay(h)
+	var buf [1]T
+	_, err := q.take(ctx, buf[:], m)
+	return buf[0], err
 }
 
 // put adds as many of vs as fit, and at least one unless it fails.
 func (q *Ring[T]) put(ctx context.Context, vs []T, m mode) (int, error) {
 	q.slots.mustBeMade()
+	q.tail.pacer.beforeLook(m)
 	for {
-		t, h, room := q.tail.claim(&q.head, q.slots.capacity, closed)
+		t, h, room := q.tail.claim(&q.head, q.slots.capacity, closed, m)
 		switch {
 		case room > 0:
+			q.tail.pacer.afterLook(room)
 			return q.fill(t, room, vs), nil
 		case (t|h)&closed != 0:
 			return 0, ErrClosed
@@ -79,7 +98,7 @@ func (q *Ring[T]) put(ctx context.Context, vs []T, m mode) (int, error) {
 			return 0, errWouldWait
 		}
 		// If the head is still h, the ring is still full and open.
-		if q.tail.pacer.linger(&q.head.word, h) || !q.head.tryLock(h) {
+		if q.tail.pacer.linger(&q.head.word, h, m) || !q.head.tryLock(h) {
 			continue
 		}
 		w := q.head.waiters.push()
@@ -106,6 +125,9 @@ func (q *Ring[T]) fill(t position, room int, vs []T) int {
 		}
 		t = q.tail.flagged(t)
 	}
+	if len(vs) == 1 && t&stocked == 0 {
+		room = q.slots.prepare(t, room)
+	}
 	n := min(room, len(vs)-handed)
 	q.slots.write(t, vs[handed:handed+n])
 	q.tail.unlock(q.tail.moved(t, n, room))
@@ -116,10 +138,12 @@ func (q *Ring[T]) fill(t position, room int, vs []T) int {
 // take moves as many items as there are into buf, and at least one unless it fails.
 func (q *Ring[T]) take(ctx context.Context, buf []T, m mode) (int, error) {
 	q.slots.mustBeMade()
+	q.head.pacer.beforeLook(m)
 	for {
-		h, t, ready := q.head.claim(&q.tail, 0, 0)
+		h, t, ready := q.head.claim(&q.tail, 0, 0, m)
 		switch {
 		case ready > 0:
+			q.head.pacer.afterLook(ready)
 			return q.drain(h, ready, buf), nil
 		case t&closed != 0:
 			return 0, ErrClosed
@@ -127,7 +151,7 @@ func (q *Ring[T]) take(ctx context.Context, buf []T, m mode) (int, error) {
 			return 0, errWouldWait
 		}
 		// If the tail is still t, the ring is still empty and open.
-		if q.head.pacer.linger(&q.tail.word, t) || !q.tail.tryLock(t) {
+		if q.head.pacer.linger(&q.tail.word, t, m) || !q.tail.tryLock(t) {
 			continue
 		}
 		w := q.tail.waiters.push()

@@ -51,7 +51,7 @@ func (s *segment[T]) extend(maxSize int) *segment[T] {
 
 func (c *cell[T]) fill(v T) {
 	c.item.Set(v)
-	c.filled.Store(true, vmem.Release) // publishes the item
+	c.filled.Swap(true, vmem.Release) // publishes the item; unlike the tuned store, it inlines
 }
 
 func (c *cell[T]) isFilled() bool {

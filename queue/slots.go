@@ -3,7 +3,9 @@ package queue
 import (
 	"math/bits"
 	"reflect"
+	"unsafe"
 
+	"github.com/viewfront/viewfront/internal/pad"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -45,35 +47,64 @@ func (s *slots[T]) mustBeMade() {
 
 const notMade = "queue: the zero value is not a queue; use its New function"
 
+func (s *slots[T]) index(p position) int { return int(p>>flagBits) & (len(s.items) - 1) }
+
 func (s *slots[T]) at(p position) *vmem.Plain[T] {
-	return &s.items[p>>flagBits&uint64(len(s.items)-1)]
+	return &s.items[int(p>>flagBits)&(len(s.items)-1)]
 }
 
 // write copies vs into the slots from p on.
 func (s *slots[T]) write(p position, vs []T) {
-	items := s.items
-	for i := range vs {
-		items[(int(p>>flagBits)+i)&(len(items)-1)].Set(vs[i])
+	if len(vs) == 1 {
+		s.at(p).Set(vs[0])
+	} else if n := vmem.SetAll(s.items[s.index(p):], vs); n < len(vs) {
+		vmem.SetAll(s.items, vs[n:])
 	}
 }
 
 // read fills buf from the slots from p on, and lets go of those items.
 func (s *slots[T]) read(p position, buf []T) {
-	items := s.items
-	for i := range buf {
-		buf[i] = items[(int(p>>flagBits)+i)&(len(items)-1)].Get()
+	if len(buf) == 1 {
+		buf[0] = s.at(p).Get()
+	} else if n := vmem.GetAll(buf, s.items[s.index(p):]); n < len(buf) {
+		vmem.GetAll(buf[n:], s.items)
 	}
 	if s.scrub {
 		s.clear(p, len(buf))
 	}
 }
 
+// takeFrom returns the item in slot, and if scrub is set lets go of it.
+func takeFrom[T any](slot *vmem.Plain[T], scrub bool) T {
+	v := slot.Get()
+	if scrub {
+		var zero T
+		slot.Set(zero)
+	}
+	return v
+}
+
 // clear zeroes n slots from p on.
 func (s *slots[T]) clear(p position, n int) {
-	var zero T
-	for i := range n {
-		s.at(p + steps(i)).Set(zero)
+	first := s.items[s.index(p):]
+	first = first[:min(n, len(first))]
+	vmem.ClearAll(first)
+	vmem.ClearAll(s.items[:n-len(first)])
+}
+
+// preparedBytes is half of a small first-level cache.
+const preparedBytes = 16 << 10
+
+// prepare readies up to n free slots from p on for a producer of single items, and
+// returns how many. Writing to them all now fetches their cache lines together,
+// where each item's atomic update would otherwise wait for its line alone.
+func (s *slots[T]) prepare(p position, n int) int {
+	var item T
+	if size := int(unsafe.Sizeof(item)); n > 2 && size > 0 && size <= pad.Size {
+		n = min(n, preparedBytes/size)
+		s.clear(p, n)
 	}
+	return n
 }
 
 // holdsPointers reports whether a value of type t can keep memory alive. If it

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 
+	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
 	"github.com/viewfront/viewfront/vmem"
 )
@@ -38,9 +39,13 @@ type SPSC[T any] struct {
 // release store would do to publish the slot: the update also finds a parked peer
 // without fail, and takes effect before the call returns.
 type spscEnd struct {
-	word  vmem.Uint64
-	limit vmem.Plain[position] // how far the other end last let this one move, without flags
-	peer  vmem.Parker          // the other end's owner, while the word is awaited
+	word vmem.Uint64
+	peer vmem.Parker // the other end's owner, while the word is awaited
+	_    pad.Line
+
+	// The rest is the owner's alone. Its positions have no flags.
+	at    vmem.Plain[position] // the word's count, which is quicker to read here than just after an update
+	limit vmem.Plain[position] // how far the other end last let this one move
 	pacer pacer
 }
 
@@ -54,33 +59,36 @@ func NewSPSC[T any](capacity int) *SPSC[T] {
 }
 
 // TryEnqueue adds v and reports true, unless the queue is full or closed.
-func (q *SPSC[T]) TryEnqueue(v T) bool {
-	return q.enqueue(context.Background(), v, try) == nil
+func (q *SPSC[T]) TryEnqueue(v T) (ok bool) {
+	inline.Outer(func() { ok = q.enqueue(context.Background(), v, try) == nil })
+	return ok
 }
 
 // Enqueue adds v, waiting while the queue is full. If it returns [ErrClosed] or
 // ctx's error, v was not added.
-func (q *SPSC[T]) Enqueue(ctx context.Context, v T) error {
-	return q.enqueue(ctx, v, block)
+func (q *SPSC[T]) Enqueue(ctx context.Context, v T) (err error) {
+	inline.Outer(func() {
+		if err = vmem.Err(ctx); err == nil {
+			err = q.enqueue(ctx, v, block)
+		}
+	})
+	return err
 }
 
 func (q *SPSC[T]) enqueue(ctx context.Context, v T, m mode) (err error) {
-	if m == block {
-		if err := vmem.Err(ctx); err != nil {
-			return err
+	inline.Call(func() {
+		t := q.tail.at.Get()
+		if t == q.tail.limit.Get() {
+			err = q.putOne(ctx, v, m)
+			return
 		}
-	}
-	t := q.tail.word.Load(vmem.Relaxed)
-	if t&^flags == q.tail.limit.Get() {
-		if _, err = q.room(ctx, t, m); err != nil {
-			return err
+		q.slots.at(t).Set(v)
+		q.tail.at.Set(t + step)
+		if !q.tail.word.CompareAndSwap(t, t+step, vmem.Release, vmem.Relaxed) { // publishes the slot
+			err = q.publish(1)
 		}
-	}
-	q.slots.at(t).Set(v)
-	if t&flags == 0 && q.tail.word.CompareAndSwap(t, t+step, vmem.Release, vmem.Relaxed) { // publishes the slot
-		return nil
-	}
-	return q.publish(1)
+	})
+	return err
 }
 
 // EnqueueBatch adds the items of vs in order, waiting until all are in, and
@@ -94,163 +102,57 @@ func (q *SPSC[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 		if len(vs) == 0 {
 			return 0, closedError(q.Closed())
 		}
-		n, err := q.put(ctx, vs[added:])
+		n, err := q.put(ctx, vs[added:], blockBatch)
 		if added += n; err != nil || added == len(vs) {
 			return added, err
 		}
 	}
 }
 
-// put adds as many of vs as fit, and at least one unless it fails.
-func (q *SPSC[T]) put(ctx context.Context, vs []T) (n int, err error) {
-	t := q.tail.word.Load(vmem.Relaxed)
-	if n = int(distance(t, q.tail.limit.Get())); n < len(vs) {
-		if n, err = q.room(ctx, t, block); err != nil {
-			return 0, err
-		}
-	}
-	n = min(n, len(vs))
-	q.slots.write(t, vs[:n])
-	if err := q.publish(n); err != nil {
-		return 0, err
-	}
-	return n, nil
-}
-
-// room returns the number of free slots from t on, which is positive unless it fails.
-func (q *SPSC[T]) room(ctx context.Context, t position, m mode) (int, error) {
-	q.slots.mustBeMade()
-	for {
-		h := q.head.word.Load(vmem.Acquire) // pairs with release: the slots behind h are free
-		limit := h&^flags + steps(q.slots.capacity)
-		switch n := distance(t, limit); {
-		case n > 0:
-			q.tail.limit.Set(limit)
-			return int(n), nil
-		case m == try:
-			return 0, errWouldWait
-		case q.Closed():
-			return 0, ErrClosed
-		}
-		if err := q.tail.await(ctx, &q.head, h); err != nil {
-			return 0, err
-		}
-	}
-}
-
-// publish moves the tail past n slots that have been written, unless Close comes first.
-func (q *SPSC[T]) publish(n int) error {
-	for {
-		t := q.tail.word.Load(vmem.Acquire) // pairs with Close
-		if t&closed != 0 {
-			q.slots.clear(t, n)
-			return ErrClosed
-		}
-		if q.tail.word.CompareAndSwap(t, t&^awaited+steps(n), vmem.Release, vmem.Relaxed) { // publishes the slots
-			if t&awaited != 0 {
-				q.tail.peer.Unpark()
-			}
-			return nil
-		}
-	}
-}
-
 // TryDequeue removes and returns the oldest item. It reports false if the queue
 // is empty.
-func (q *SPSC[T]) TryDequeue() (T, bool) {
-	v, err := q.dequeue(context.Background(), try)
-	return v, err == nil
+func (q *SPSC[T]) TryDequeue() (v T, ok bool) {
+	inline.Outer(func() {
+		item, err := q.dequeue(context.Background(), try)
+		v, ok = item, err == nil
+	})
+	return v, ok
 }
 
 // Dequeue removes and returns the oldest item, waiting while the queue is empty.
 // If it returns [ErrClosed] or ctx's error, nothing was removed.
-func (q *SPSC[T]) Dequeue(ctx context.Context) (T, error) {
-	return q.dequeue(ctx, block)
+func (q *SPSC[T]) Dequeue(ctx context.Context) (v T, err error) {
+	inline.Outer(func() {
+		if err = vmem.Err(ctx); err == nil {
+			v, err = q.dequeue(ctx, block)
+		}
+	})
+	return v, err
 }
 
-func (q *SPSC[T]) dequeue(ctx context.Context, m mode) (zero T, err error) {
-	if m == block {
-		if err := vmem.Err(ctx); err != nil {
-			return zero, err
+func (q *SPSC[T]) dequeue(ctx context.Context, m mode) (v T, err error) {
+	inline.Call(func() {
+		h := q.head.at.Get()
+		if h == q.head.limit.Get() {
+			v, err = q.takeOne(ctx, m)
+			return
 		}
-	}
-	h := q.head.word.Load(vmem.Relaxed)
-	if h&^flags == q.head.limit.Get() {
-		if _, err := q.ready(ctx, h, m); err != nil {
-			return zero, err
+		v = takeFrom(q.slots.at(h), q.slots.scrub)
+		if q.head.release(h, 1) {
+			q.head.wakePeer()
 		}
-	}
-	slot := q.slots.at(h)
-	v := slot.Get()
-	if q.slots.scrub {
-		slot.Set(zero)
-	}
-	if q.head.release(1) {
-		q.head.wakePeer()
-	}
-	return v, nil
+	})
+	return v, err
 }
 
 // DequeueBatch waits for an item, moves as many as the queue has and buf can hold
 // into buf, and returns how many. With [ErrClosed] or ctx's error it has moved
 // none. Given an empty buf it does not wait.
-func (q *SPSC[T]) DequeueBatch(ctx context.Context, buf []T) (n int, err error) {
+func (q *SPSC[T]) DequeueBatch(ctx context.Context, buf []T) (int, error) {
 	if err := vmem.Err(ctx); err != nil || len(buf) == 0 {
 		return 0, err
 	}
-	h := q.head.word.Load(vmem.Relaxed)
-	if n = int(distance(h, q.head.limit.Get())); n < len(buf) {
-		if n, err = q.ready(ctx, h, block); err != nil {
-			return 0, err
-		}
-	}
-	n = min(n, len(buf))
-	q.slots.read(h, buf[:n])
-	if q.head.release(n) {
-		q.head.wakePeer()
-	}
-	return n, nil
-}
-
-// ready returns the number of items from h on, which is positive unless it fails.
-func (q *SPSC[T]) ready(ctx context.Context, h position, m mode) (int, error) {
-	q.slots.mustBeMade()
-	for {
-		t := q.tail.word.Load(vmem.Acquire) // pairs with publishing the slots behind t, and with Close
-		switch n := distance(h, t); {
-		case n > 0:
-			q.head.limit.Set(t &^ flags)
-			return int(n), nil
-		case t&closed != 0:
-			return 0, ErrClosed
-		case m == try:
-			return 0, errWouldWait
-		}
-		if err := q.head.await(ctx, &q.tail, t); err != nil {
-			return 0, err
-		}
-	}
-}
-
-// release moves the head past n slots that have been read, and reports whether
-// the producer is waiting for that.
-func (e *spscEnd) release(n int) bool {
-	return e.word.Add(steps(n), vmem.Release)&awaited != 0 // gives the slots back
-}
-
-func (e *spscEnd) wakePeer() {
-	e.word.And(^awaited, vmem.Relaxed)
-	e.peer.Unpark()
-}
-
-// await waits for the other end to move on from seen. It may return early: a wait
-// that was cancelled leaves its flag behind, and so a permit for the next one.
-func (e *spscEnd) await(ctx context.Context, other *spscEnd, seen position) error {
-	if e.pacer.linger(&other.word, seen) ||
-		!other.word.CompareAndSwap(seen, seen|awaited, vmem.Relaxed, vmem.Relaxed) {
-		return nil
-	}
-	return other.peer.Park(ctx)
+	return q.take(ctx, buf, blockBatch)
 }
 
 // All returns an iterator that dequeues items until the queue is closed and empty

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"unsafe"
 
+	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
 	"github.com/viewfront/viewfront/vmem"
 )
@@ -65,29 +66,33 @@ func newUnbounded[T any](start position, firstSegment, maxSegment int) *Unbounde
 }
 
 // TryEnqueue adds v and reports true, unless the queue is closed.
-func (q *Unbounded[T]) TryEnqueue(v T) bool {
-	return q.enqueue(context.Background(), v, try) == nil
+func (q *Unbounded[T]) TryEnqueue(v T) (ok bool) {
+	inline.Outer(func() { ok = q.enqueue(v) == nil })
+	return ok
 }
 
 // Enqueue adds v without waiting. If it returns [ErrClosed], or the error of a ctx
 // that had already ended, v was not added.
-func (q *Unbounded[T]) Enqueue(ctx context.Context, v T) error {
-	return q.enqueue(ctx, v, block)
+func (q *Unbounded[T]) Enqueue(ctx context.Context, v T) (err error) {
+	inline.Outer(func() {
+		if err = vmem.Err(ctx); err == nil {
+			err = q.enqueue(v)
+		}
+	})
+	return err
 }
 
-func (q *Unbounded[T]) enqueue(ctx context.Context, v T, m mode) error {
-	if m == block {
-		if err := vmem.Err(ctx); err != nil {
-			return err
+func (q *Unbounded[T]) enqueue(v T) (err error) {
+	inline.Call(func() {
+		s := q.last.load()
+		t := q.draw(1)
+		if c := s.at(t); c != nil && t&flags == 0 {
+			c.fill(v)
+		} else {
+			err = q.putOne(s, t, v)
 		}
-	}
-	s := q.last.load()
-	t := q.draw(1)
-	if c := s.at(t); c != nil && t&flags == 0 {
-		c.fill(v)
-		return nil
-	}
-	return q.put(s, t, []T{v})
+	})
+	return err
 }
 
 // EnqueueBatch adds all the items of vs, next to one another, and returns len(vs).
@@ -108,71 +113,39 @@ func (q *Unbounded[T]) draw(n int) position {
 	return q.tail.Add(steps(n), vmem.Acquire) - steps(n) // pairs with Close
 }
 
-// put fills the positions drawn from t on, which are in s or later segments.
-func (q *Unbounded[T]) put(s *segment[T], t position, vs []T) error {
-	if t&closed != 0 {
-		return ErrClosed
-	}
-	for i := range vs {
-		c := s.at(t + steps(i))
-		for ; c == nil; c = s.at(t + steps(i)) {
-			next := s.extend(q.maxSegment)
-			q.last.advance(s, next)
-			s = next
-		}
-		c.fill(vs[i])
-	}
-	if t&awaited != 0 {
-		p := q.idle.lock()
-		q.wakeAndUnlock(p, len(vs))
-	}
-	return nil
-}
-
-// wakeAndUnlock wakes up to n parked consumers. The caller locked q.idle at p.
-func (q *Unbounded[T]) wakeAndUnlock(p position, n int) {
-	consumers := q.idle.waiters.pop(n)
-	if q.idle.waiters.empty() {
-		q.tail.And(^awaited, vmem.Relaxed)
-	}
-	q.idle.unlock(p)
-	wake(consumers)
-}
-
 // TryDequeue removes and returns the oldest item. It reports false if the queue
 // is empty.
-func (q *Unbounded[T]) TryDequeue() (T, bool) {
-	v, err := q.dequeue(context.Background(), try)
-	return v, err == nil
+func (q *Unbounded[T]) TryDequeue() (v T, ok bool) {
+	inline.Outer(func() {
+		item, err := q.dequeue(context.Background(), try)
+		v, ok = item, err == nil
+	})
+	return v, ok
 }
 
 // Dequeue removes and returns the oldest item, waiting while the queue is empty.
 // If it returns [ErrClosed] or ctx's error, nothing was removed.
-func (q *Unbounded[T]) Dequeue(ctx context.Context) (T, error) {
-	return q.dequeue(ctx, block)
+func (q *Unbounded[T]) Dequeue(ctx context.Context) (v T, err error) {
+	inline.Outer(func() {
+		if err = vmem.Err(ctx); err == nil {
+			v, err = q.dequeue(ctx, block)
+		}
+	})
+	return v, err
 }
 
-func (q *Unbounded[T]) dequeue(ctx context.Context, m mode) (zero T, err error) {
-	if m == block {
-		if err := vmem.Err(ctx); err != nil {
-			return zero, err
+func (q *Unbounded[T]) dequeue(ctx context.Context, m mode) (v T, err error) {
+	inline.Call(func() {
+		s := q.first.load()
+		h := q.head.Load(vmem.Relaxed)
+		c := s.at(h)
+		if filled := c != nil && c.isFilled(); filled && q.head.CompareAndSwap(h, h+step, vmem.Relaxed, vmem.Relaxed) {
+			v = takeFrom(&c.item, q.scrub)
+		} else {
+			v, err = q.takeOne(ctx, h, c, filled, m)
 		}
-	}
-	s := q.first.load()
-	h := q.head.Load(vmem.Relaxed)
-	if c := s.at(h); c != nil && c.isFilled() {
-		if q.head.CompareAndSwap(h, h+step, vmem.Relaxed, vmem.Relaxed) {
-			v := c.item.Get()
-			if q.scrub {
-				c.item.Set(zero)
-			}
-			return v, nil
-		}
-		giveWay(&q.head)
-	}
-	var buf [1]T
-	_, err = q.take(ctx, buf[:], m)
-	return buf[0], err
+	})
+	return v, err
 }
 
 // DequeueBatch waits for an item, moves as many as the queue has and buf can hold
@@ -182,87 +155,7 @@ func (q *Unbounded[T]) DequeueBatch(ctx context.Context, buf []T) (int, error) {
 	if err := vmem.Err(ctx); err != nil || len(buf) == 0 {
 		return 0, err
 	}
-	return q.take(ctx, buf, block)
-}
-
-// take moves as many items as there are into buf, and at least one unless it fails.
-func (q *Unbounded[T]) take(ctx context.Context, buf []T, m mode) (int, error) {
-	for {
-		s, h, t, n := q.claim(len(buf))
-		switch {
-		case n > 0:
-			q.collect(s, h, buf[:n])
-			return n, nil
-		case t&closed != 0:
-			return 0, ErrClosed
-		case m == try:
-			return 0, errWouldWait
-		}
-		// A consumer that is woken always looks again, even if ctx has ended
-		// since: it may be the only one woken for an item.
-		if err := q.await(ctx, t); err != nil {
-			return 0, err
-		}
-	}
-}
-
-// claim moves the head past up to limit items, and returns how many, from which
-// position, and a segment no later than theirs. If there are none it has written
-// nothing, and t is the tail that showed the queue empty.
-func (q *Unbounded[T]) claim(limit int) (s *segment[T], h, t position, n int) {
-	var b vmem.Backoff
-	for b.Reset(); ; b.Spin() {
-		s := q.first.load()
-		h := q.head.Load(vmem.Relaxed)
-		t := q.tail.Load(vmem.Acquire) // pairs with Close
-		if t&closed != 0 {
-			if t = q.end.Load(vmem.Relaxed); t == 0 {
-				continue
-			}
-		}
-		n := length(h, t, limit)
-		if n == 0 || q.head.CompareAndSwap(h, h+steps(n), vmem.Relaxed, vmem.Relaxed) {
-			return s, h, t, n
-		}
-	}
-}
-
-// collect fills buf from the claimed positions from h on, waiting for any producer
-// that has drawn one of them and not yet filled it.
-func (q *Unbounded[T]) collect(s *segment[T], h position, buf []T) {
-	var zero T
-	for i := range buf {
-		c := s.at(h + steps(i))
-		for ; c == nil; c = s.at(h + steps(i)) {
-			next := s.awaitSuccessor()
-			q.first.advance(s, next)
-			s = next
-		}
-		if !c.isFilled() {
-			c.awaitFilled()
-		}
-		buf[i] = c.item.Get()
-		if q.scrub {
-			c.item.Set(zero)
-		}
-	}
-}
-
-// await waits for the tail to move on from t, at which the queue was empty.
-func (q *Unbounded[T]) await(ctx context.Context, t position) error {
-	if q.pacer.linger(&q.tail, t) {
-		return nil
-	}
-	p := q.idle.lock()
-	if !q.tail.CompareAndSwap(t, t|awaited, vmem.Relaxed, vmem.Relaxed) {
-		q.idle.unlock(p)
-		return nil
-	}
-	w := q.idle.waiters.push()
-	q.idle.unlock(p)
-	err := q.idle.await(ctx, w)
-	q.idle.waiters.recycle(w)
-	return err
+	return q.take(ctx, buf, blockBatch)
 }
 
 // All returns an iterator that dequeues items until the queue is closed and empty

@@ -43,7 +43,7 @@ func TestStructuresCallNoCellMethod(t *testing.T) {
 	if !strings.Contains(out, "CMPXCHG") {
 		t.Fatalf("no assembly in:\n%s", out)
 	}
-	call := regexp.MustCompile(`.*CALL\s\S*(vmem\.(\(\*(Bool|U?[iI]nt\d+|Pointer|Plain)|Fence|cheaply)|inline\.Call|lock\.\(\*Spin\)\.(Lock|Unlock)).*`)
+	call := regexp.MustCompile(`.*CALL\s\S*(vmem\.(\(\*(Bool|U?[iI]nt\d+|Pointer|Plain)|Fence|cheaply)|inline\.(Call|Outer)|queue\.\(\*(Ring|SPSC|Unbounded)\S*\)\.(en|de)queue\(|lock\.\(\*Spin\)\.(Lock|Unlock)).*`)
 	for _, line := range call.FindAllString(out, -1) {
 		t.Error(line)
 	}

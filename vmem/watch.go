@@ -16,7 +16,7 @@ func Watch(x *Uint64, old uint64, looks, pauses int) bool {
 	}
 	for range looks {
 		if pauses > 0 {
-			pause(pauses)
+			Pause(pauses)
 		} else {
 			runtime.Gosched()
 		}

@@ -7,3 +7,6 @@ package inline
 //
 // A Call inside another is not inlined, which is why vmem has its own.
 func Call(f func()) { f() }
+
+// Outer is Call for work that itself uses Call.
+func Outer(f func()) { f() }
