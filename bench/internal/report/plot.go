@@ -49,6 +49,7 @@ func panel(run results.Run, l results.Load) (*plot.Plot, error) {
 	p.Title.TextStyle.Font, p.X.Label.TextStyle.Font = font.From(sans, 11), font.From(sans, 9)
 	p.X.Tick.Label.Font, p.Y.Tick.Label.Font = font.From(sans, 8), font.From(sans, 9)
 	p.Title.Padding = 6
+	p.X.Tick.Marker = plot.TickerFunc(plainTicks)
 
 	var names []string
 	var spread whiskers
@@ -89,6 +90,17 @@ func panel(run results.Run, l results.Load) (*plot.Plot, error) {
 	p.X.Min, p.X.Max = 0, 1.05*p.X.Max
 	p.Y.Min, p.Y.Max = -0.5, float64(len(series))-0.5
 	return p, nil
+}
+
+// plainTicks are the usual ticks, without trailing zeros.
+func plainTicks(low, high float64) []plot.Tick {
+	ticks := plot.DefaultTicks{}.Ticks(low, high)
+	for i, tick := range ticks {
+		if !tick.IsMinor() {
+			ticks[i].Label = fmt.Sprintf("%.6g", tick.Value)
+		}
+	}
+	return ticks
 }
 
 // figureSVG draws the loads in a grid. It returns nil if none was measured.

@@ -119,7 +119,7 @@ func fairness(run results.Run) table {
 	_, loads, names := ofKind(run, results.Lock)
 	t := table{key: "fairness", Title: "Lock fairness: Jain's index, 1 for equal shares", Head: append([]string{"Load"}, names...)}
 	for _, l := range loads {
-		if l.Goroutines == 1 {
+		if !suite.ShowsFairness(l) {
 			continue
 		}
 		row := []string{l.String()}

@@ -137,7 +137,7 @@ func Read(r io.Reader) (Results, error) {
 	}
 	for _, run := range s.Runs {
 		for _, series := range run.Series {
-			if series == nil || series.Median(series.Load.Kind.Main()) < 0 || len(series.Figures[series.Load.Kind.Main()]) == 0 {
+			if series == nil || len(series.Figures[series.Load.Kind.Main()]) == 0 {
 				return Results{}, fmt.Errorf("the results hold a series without figures")
 			}
 		}

@@ -127,9 +127,19 @@ func schedule(l results.Load) (turns int, length time.Duration) {
 		return 3, 60 * time.Millisecond
 	case slices.ContainsFunc(Targets, func(t Target) bool { return t.Load == l }):
 		return 11, 30 * time.Millisecond
+	case l.Kind == results.Backlog:
+		return 3, 30 * time.Millisecond
+	// These need Go's 10 ms time slices to come round, or few goroutines would run.
+	case l.Goroutines > 2 && ShowsFairness(l):
+		return 3, 200 * time.Millisecond
+	case l.Goroutines > 2:
+		return 3, 80 * time.Millisecond
 	}
 	return 5, 15 * time.Millisecond
 }
+
+// ShowsFairness reports whether a load's turns are long enough to judge fairness.
+func ShowsFairness(l results.Load) bool { return l.Kind == results.Lock && l.Goroutines > 1 && l.Work }
 
 func loads(shapes []Shape) []results.Load {
 	all := []results.Load{{Kind: results.Floor}, backend}

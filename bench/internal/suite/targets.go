@@ -1,8 +1,6 @@
 package suite
 
 import (
-	"fmt"
-
 	c "github.com/viewfront/viewfront/bench/internal/contender"
 	"github.com/viewfront/viewfront/bench/internal/results"
 )
@@ -77,8 +75,8 @@ var Allowances = []Allowance{
 // The two backlogs between which the time for an item should stay flat, which
 // is taken to mean that it grows by no more than the factor Flat.
 var (
-	ShortBacklog = results.Load{Kind: results.Backlog, Length: 20_000}
-	LongBacklog  = results.Load{Kind: results.Backlog, Length: 200_000}
+	ShortBacklog = results.Load{Kind: results.Backlog, Length: 100_000}
+	LongBacklog  = results.Load{Kind: results.Backlog, Length: 1_000_000}
 )
 
 // Flat is the most that the time for an item may grow between the backlogs.
@@ -96,5 +94,5 @@ func (t Target) Label() string {
 	case results.Backend:
 		return "a small ring, alone"
 	}
-	return fmt.Sprint(t.Load)
+	return t.Load.String()
 }

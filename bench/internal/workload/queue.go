@@ -89,7 +89,7 @@ func Trickle(p Pipe, gap, length time.Duration) (results.Sample, error) {
 			received = p.Receive(math.MaxInt)
 			return
 		}
-		for ; time.Until(deadline) > 0; sent++ {
+		for ; sent == 0 || time.Until(deadline) > 0; sent++ {
 			p.Send(firstOf(0)+sent, 1)
 			time.Sleep(gap)
 		}

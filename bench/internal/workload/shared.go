@@ -60,8 +60,7 @@ type Guarded struct {
 	Counter   *uint64
 }
 
-// Contend has every goroutine take the lock as often as it can. Fairness is
-// Jain's index of their counts: 1 when equal, 1/n when one of n had them all.
+// Contend has every goroutine take the lock as often as it can.
 func Contend(g Guarded, goroutines int, length time.Duration) (results.Sample, error) {
 	return warmed(length, func(length time.Duration) (results.Sample, error) {
 		*g.Counter = 0
@@ -70,16 +69,24 @@ func Contend(g Guarded, goroutines int, length time.Duration) (results.Sample, e
 			counts[id] = repeat(deadline, func(_ uint64, n int) { g.Increment(id, n) })
 		})
 		var total uint64
-		var squares float64
 		for _, n := range counts {
 			total += n
-			squares += float64(n) * float64(n)
 		}
 		if *g.Counter != total {
 			return nil, fmt.Errorf("%d increments under the lock left the counter at %d", total, *g.Counter)
 		}
 		sample := used.per(total)
-		sample[results.Fairness] = float64(total) * float64(total) / (float64(goroutines) * max(squares, 1))
+		sample[results.Fairness] = jain(counts)
 		return sample, nil
 	})
+}
+
+// jain is Jain's index of fairness: 1 for equal counts, 1/n if one of n has all.
+func jain(counts []uint64) float64 {
+	var sum, squares float64
+	for _, n := range counts {
+		sum += float64(n)
+		squares += float64(n) * float64(n)
+	}
+	return sum * sum / (float64(len(counts)) * max(squares, 1))
 }

@@ -40,15 +40,16 @@ func Work(steps int) {
 const Chunk = 64
 
 // repeat calls loop with chunks of operations until the deadline, and returns
-// their total. Chunks grow until reading the clock costs next to nothing, and
-// shrink again when calls turn slow, so that a run ends on time.
+// their total. A goroutine that starts late still does one chunk. Chunks grow until
+// reading the clock costs next to nothing, and shrink again when calls turn slow,
+// so that a run ends on time.
 func repeat(deadline time.Time, loop func(done uint64, n int)) (total uint64) {
 	const (
 		aim      = 40 * time.Microsecond
 		maxChunk = 128 * Chunk
 	)
 	n := Chunk
-	for left := time.Until(deadline); left > 0; {
+	for left := time.Until(deadline); total == 0 || left > 0; {
 		loop(total, n)
 		total += uint64(n)
 		before := left
