@@ -74,7 +74,7 @@ func (r *reach) scan(s stretch) {
 	for _, id := range r.g.Events(s.thread)[s.from:s.to] {
 		e := r.g.Event(id)
 		if s.storesOnly {
-			if drains(e) {
+			if Drains(e) {
 				r.enter(id, false)
 				return
 			}
@@ -133,8 +133,8 @@ func (r *reach) followCoherence(id graph.ID) {
 	}
 }
 
-// drains reports whether e empties its thread's store buffer on x86.
-func drains(e *graph.Event) bool {
+// Drains reports whether e empties its thread's store buffer on x86.
+func Drains(e *graph.Event) bool {
 	switch e.Kind {
 	case graph.Read:
 		return e.Apply != graph.NoWrite || e.Order == graph.Serial
