@@ -102,6 +102,22 @@ func (c *Check) Probe(key string, body func(*sim.Thread)) (r Result) {
 	return r
 }
 
+// ProbeAll is Probe with an exhaustive search, even in a check that samples. It
+// gives up after limit, unless that is 0, and leaves the check's result alone.
+func (c *Check) ProbeAll(key string, limit time.Duration, body func(*sim.Thread)) Result {
+	defer func(explored int64) { c.explored = explored }(c.explored)
+	ctx := c.ctx
+	if limit != 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, limit)
+		defer cancel()
+	}
+	return c.simulate(ctx, key, sim.Options{Search: sim.Exhaustive}, body)
+}
+
+// GiveUp ends the check with the verdict of r, a probe that it cannot do without.
+func (c *Check) GiveUp(r Result) { c.result.Add(Result{Verdict: r.Verdict, Reason: r.Reason}) }
+
 // samples returns how many samples each search takes, or 0 if it takes none.
 func (c *Check) samples() int {
 	if c.settings.Samples > 0 {
