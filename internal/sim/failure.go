@@ -17,26 +17,32 @@ func (tr *tracer) build(r *Run, f *failure, token string) *trace.Failure {
 	out := &trace.Failure{Kind: f.Kind, Message: f.Message, Model: r.Model.String(), Token: token}
 	out.Threads = tr.threads(r, f.Kind)
 	tr.orderWrites(r.g)
+	tr.foldCompounds()
 
 	// Number the steps that are shown.
 	shown := make([]int, len(tr.steps))
 	var steps []*traced
 	for i := range tr.steps {
-		if step := &tr.steps[i]; !step.minor || step.Culprit {
-			shown[i], steps = len(steps), append(steps, step)
+		shown[i] = len(steps) // a folded step is known by the next one
+		if step := &tr.steps[i]; !step.folded && (!step.minor || step.Culprit) {
+			steps = append(steps, step)
 		}
 	}
 	renumber := func(i int) int {
 		if i == trace.None {
 			return i
 		}
-		return shown[i]
+		return min(shown[i], len(steps)-1)
 	}
 	for _, step := range steps {
 		s := step.Step
 		s.ReadsFrom = renumber(s.ReadsFrom)
-		for _, i := range tr.syncsWith(r, step) {
-			s.SyncsWith = append(s.SyncsWith, renumber(i))
+		for _, part := range tr.parts(step) {
+			for _, i := range tr.syncsWith(r, &part) {
+				if source := tr.steps[i].compound; source == nil || source.name != "" {
+					s.SyncsWith = append(s.SyncsWith, renumber(i))
+				}
+			}
 		}
 		if len(steps)*len(tr.locations) <= mostViewCells {
 			s.View = tr.view(r.g, step)

@@ -23,7 +23,7 @@ var hidden = struct {
 	"github.com/viewfront/" + "viewfront/vmem.",
 }}
 
-// HideFrames keeps functions whose full names start with prefix out of the
+// HideFrames keeps functions whose full names or files start with prefix out of the
 // source lines that are reported, as long as they are not in test files.
 func HideFrames(prefix string) {
 	hidden.Lock()
@@ -37,7 +37,9 @@ func isHidden(s trace.Source) bool {
 	hidden.RLock()
 	defer hidden.RUnlock()
 	return !strings.HasSuffix(s.File, "_test.go") &&
-		slices.ContainsFunc(hidden.prefixes, func(prefix string) bool { return strings.HasPrefix(s.Function, prefix) })
+		slices.ContainsFunc(hidden.prefixes, func(prefix string) bool {
+			return strings.HasPrefix(s.Function, prefix) || strings.HasPrefix(s.File, prefix)
+		})
 }
 
 func callers() []uintptr {

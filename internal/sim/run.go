@@ -85,6 +85,15 @@ func (r *Run) OnState(f func() *Violation) { r.onState = append(r.onState, f) }
 // blocked thread tries again, and sees all that was written before.
 func (r *Run) OnIdle(f func() bool) { r.onIdle = append(r.onIdle, f) }
 
+// Tokens returns a Token for where each thread stands. Call it from OnIdle.
+func (r *Run) Tokens() []Token {
+	tokens := make([]Token, len(r.live))
+	for i, t := range r.live {
+		tokens[i] = Token{t.Point()}
+	}
+	return tokens
+}
+
 // sync brings the threads to the state that the graph describes.
 func (r *Run) sync() error {
 	if r.spoiled || r.removals != r.g.Removals() && !r.isPrefix() {

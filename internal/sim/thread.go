@@ -25,6 +25,11 @@ type threadState struct {
 	task   func()
 	daemon bool
 
+	// Local is for the code that runs on the thread.
+	Local    any
+	lineage  uint64
+	compound *Compound
+
 	op     graph.Op // what it asks to do
 	access access   // the cell of op, and its pointer operands
 	result value    // what op read or chose
@@ -60,13 +65,16 @@ func (t *Thread) Run() *Run { return t.run }
 // Point returns where t stands.
 func (t *Thread) Point() Point { return Point{t.id, t.steps} }
 
+// Lineage is a number that depends only on where t and its ancestors were started.
+func (t *Thread) Lineage() uint64 { return t.lineage }
+
 // Go starts f as a new thread.
 func (t *Thread) Go(f func()) *Thread {
 	t.effects++
 	t.op = graph.Op{Kind: graph.Spawn}
 	t.perform()
 	child := t.run.begin(graph.Thread(t.result.word))
-	child.task = f
+	child.task, child.lineage = f, hash(uintptr(t.lineage))+uint64(t.steps)
 	child.op = graph.Op{Kind: graph.Sync, Value: uint64(t.id), Operand: uint64(t.steps - 1)}
 	return child
 }

@@ -33,6 +33,9 @@ type traced struct {
 	index  int      // the thread's events before the step
 	order  int      // its place among all steps
 	minor  bool     // shown only if it is a culprit
+
+	compound *Compound
+	folded   bool // a later step stands for it
 }
 
 type tracedLocation struct {
@@ -83,6 +86,10 @@ func (tr *tracer) event(t *Thread, id graph.ID) {
 	step := tr.add(t, t.stack, trace.Step{})
 	step.event, step.index = id, int(e.Index)
 	tr.stepOf[id], tr.stepOf[t.last] = len(tr.steps)-1, len(tr.steps)-1
+	if t.compound != nil {
+		tr.fold(t.compound)
+		return
+	}
 	switch e.Kind {
 	case graph.Read, graph.Write:
 		tr.access(t, step, e)

@@ -1,0 +1,73 @@
+package sim
+
+import "reflect"
+
+// A Compound is an operation on a simulated object, such as a channel. A trace
+// shows it in place of the events that it is made of. Outside a trace it is nil.
+type Compound struct {
+	thread     *Thread
+	name, text string
+	ended      bool
+	last       int // its latest step
+}
+
+// Begin starts a Compound. One without a name is left out of the trace, and one
+// inside another is part of that.
+func (t *Thread) Begin(name string) *Compound {
+	if t.run.tracer == nil || t.compound != nil {
+		return nil
+	}
+	t.compound = &Compound{thread: t, name: name}
+	return t.compound
+}
+
+// Describe sets the text that follows the name.
+func (c *Compound) Describe(text string) {
+	if c != nil {
+		c.text = text
+	}
+}
+
+// End ends the Compound.
+func (c *Compound) End() {
+	if c != nil && !c.thread.aborting {
+		c.thread.compound, c.ended = nil, true
+	}
+}
+
+// Show formats a value as the trace does. Call it only while Tracing.
+func (t *Thread) Show(value any) string { return t.run.tracer.describe(reflect.ValueOf(value)) }
+
+// foldCompounds makes one step of each unbroken run of a compound's events: the last.
+func (tr *tracer) foldCompounds() {
+	for i := len(tr.steps) - 1; i >= 0; i-- {
+		step := &tr.steps[i]
+		c := step.compound
+		if c == nil {
+			continue
+		}
+		step.Op, step.Text = c.name, "..."
+		if c.ended && c.last == i {
+			step.Text = c.text
+		}
+		if step.folded = c.name == ""; i+1 < len(tr.steps) && tr.steps[i+1].compound == c {
+			step.folded = true
+			tr.steps[i+1].Culprit = tr.steps[i+1].Culprit || step.Culprit
+		}
+	}
+}
+
+// fold notes that the latest step belongs to c.
+func (tr *tracer) fold(c *Compound) {
+	c.last = len(tr.steps) - 1
+	tr.steps[c.last].compound = c
+}
+
+// parts returns a step and those that are folded into it.
+func (tr *tracer) parts(step *traced) []traced {
+	first := step.order
+	for step.compound != nil && first > 0 && tr.steps[first-1].compound == step.compound {
+		first--
+	}
+	return tr.steps[first : step.order+1]
+}
