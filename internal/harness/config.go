@@ -34,6 +34,8 @@ type Config struct {
 	// OrdinaryGo is set for rewritten tests. The default model is then sc, and
 	// a search that is too large spends the rest of its time on samples.
 	OrdinaryGo bool
+	// DefaultModel, if set, is the model to use when none is asked for.
+	DefaultModel string
 
 	Rounds    int // on hardware; 0 fits them to a short time
 	HangAfter time.Duration

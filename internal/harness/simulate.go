@@ -96,6 +96,9 @@ var testBinary = sync.OnceValue(func() string {
 })
 
 func (c *Config) defaultModel() string {
+	if c.DefaultModel != "" {
+		return c.DefaultModel
+	}
 	if c.OrdinaryGo {
 		return model.SC.String()
 	}

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"flag"
+	"time"
+
+	"github.com/viewfront/viewfront/internal/driver"
+	"github.com/viewfront/viewfront/internal/rewrite"
+)
+
+// ordinaryTimeout is short, because many ordinary tests are too large to exhaust and use all of it.
+const ordinaryTimeout = time.Minute
+
+func init() {
+	register(command{
+		name: "test", rank: 2, operands: "[packages]",
+		summary: "Run ordinary, unchanged Go tests over their interleavings",
+		help: `
+It rewrites copies of the packages and their dependencies, so that goroutines,
+channels, sync, sync/atomic, context and time run on the simulator. Data races
+are failures. A test that is too large to exhaust is sampled for the rest of
+its time limit.
+` + exitHelp + `
+Examples:
+
+  viewfront test ./...
+  viewfront test ./pool -run TestShutdown -timeout 10m -workers all
+  viewfront test ./pool -sample 1000
+  viewfront test ./pool -replay TOKEN -html failure.html`,
+		define: func(flags *flag.FlagSet) runner {
+			s := newSession("test", flags, driver.Options{Timeout: ordinaryTimeout, DefaultModel: "sc"})
+			return s.runner("vmem", "test", rewrite.Build)
+		},
+	})
+}

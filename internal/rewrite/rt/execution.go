@@ -1,0 +1,126 @@
+// Package rt is the runtime of translated code: goroutines, channels, a virtual
+// clock and race checks, built on the simulator. The packages under std stand in
+// for parts of the standard library. All of it is copied into the user's build,
+// so it imports only the standard library, the simulator and the harness.
+//
+// Two rules hold throughout.
+//
+// An object's Go state is touched only straight after a Serial update of one of
+// its cells, or under a Serial lock. That puts its operations in one order, which
+// the search replays, and creates no happens-before. The edges that Go promises
+// are then added one by one, since any other would hide a race.
+//
+// Whatever a goroutine does must follow from its causal past. The search may run
+// independent goroutines in any order, so nothing may depend on that order.
+package rt
+
+import (
+	"flag"
+	"fmt"
+	"slices"
+	"time"
+	"unsafe"
+
+	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// Package describes a translated package.
+type Package struct {
+	Zero         func()   // zeroes its variables
+	Init         []func() // its initialisers and init functions, in order
+	SendsSignals bool     // it may send on a chan struct{}
+	UsesFlags    bool
+}
+
+// program holds the packages, each after those that it imports.
+var program struct {
+	packages     []Package
+	sendsSignals bool
+	usesFlags    bool
+	flags        *flag.FlagSet // as they were before any package defined its own
+}
+
+// Register adds a package to those that each execution initialises.
+func Register(p Package) {
+	program.packages = append(program.packages, p)
+	program.sendsSignals = program.sendsSignals || p.SendsSignals
+	program.usesFlags = program.usesFlags || p.UsesFlags
+}
+
+// Zero sets a variable to its zero value.
+func Zero[T any](p *T) {
+	var zero T
+	*p = zero
+}
+
+// execution is the state of one run of a test.
+type execution struct {
+	begun    bool // the packages are initialised
+	over     bool // the test has returned
+	channels map[unsafe.Pointer]*channel
+	keys     map[unsafe.Pointer]*keyOrder
+	now      time.Duration
+	alarms   []*alarm
+	exit     func()
+}
+
+// running is the execution under way. A process runs one at a time.
+var running *execution
+
+// undo holds what puts the process back as it was before the latest execution.
+var undo []func()
+
+// AtReset arranges for f to run before the next execution starts.
+func AtReset(f func()) { undo = append(undo, f) }
+
+// Execute is the body of a search: it initialises every package and calls test.
+func Execute(t *sim.Thread, test func()) {
+	for _, f := range slices.Backward(undo) {
+		f()
+	}
+	undo = nil
+	if program.usesFlags {
+		resetFlags()
+	}
+	for _, p := range program.packages {
+		p.Zero()
+	}
+
+	e := &execution{channels: map[unsafe.Pointer]*channel{}}
+	running = e
+	t.Local = &Goroutine{Thread: t, execution: e, first: true}
+	run := t.Run()
+	run.OnIdle(func() bool { return e.advanceClock(run) })
+	defer func() { e.over = true }()
+	for _, p := range program.packages {
+		for _, init := range p.Init {
+			init()
+		}
+	}
+	e.begun = true
+	test()
+	refuseStrays()
+}
+
+// resetFlags forgets the flags that packages defined, so that they can do so again.
+func resetFlags() {
+	if program.flags == nil {
+		program.flags = flag.CommandLine
+	}
+	flag.CommandLine = flag.NewFlagSet(program.flags.Name(), flag.ContinueOnError)
+	program.flags.VisitAll(func(f *flag.Flag) { flag.Var(f.Value, f.Name, f.Usage) })
+	_ = flag.CommandLine.Parse(nil) // no arguments, so no error
+}
+
+// AllowExit says what a successful os.Exit does from now on. With nil, it fails the test.
+func AllowExit(exit func()) { running.exit = exit }
+
+// Exit is os.Exit.
+func Exit(code int) {
+	g := Current()
+	if exit := g.execution.exit; code == 0 && exit != nil {
+		exit()
+	}
+	g.Fail(trace.Panic, fmt.Sprintf("the process exited with status %d at %s", code, caller()))
+}

@@ -1,0 +1,210 @@
+package rt
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/viewfront/viewfront/internal/sim"
+)
+
+// waiter is a goroutine that is blocked on one or more operations.
+type waiter struct {
+	goroutine *Goroutine
+	claimed   uint32       // a cell: whoever sets it completes one of the operations
+	signals   []*operation // the signals for which it also waits
+	chosen    *operation
+}
+
+// claim takes the first operation in a queue whose goroutine still waits. The
+// caller must complete the operation before it next uses the simulator.
+func claim(g *Goroutine, queue *[]*operation) *operation {
+	for len(*queue) > 0 {
+		op := (*queue)[0]
+		*queue = (*queue)[1:]
+		w := op.waiter
+		// Closing a signal has in effect woken the waiter already.
+		if len(closedSignals(g, w.signals)) == 0 && sim.CompareAndSwap(g.Thread, &w.claimed, 0, 1, sim.Serial, sim.Serial) {
+			w.chosen = op
+			return op
+		}
+	}
+	return nil
+}
+
+func closedSignals(g *Goroutine, signals []*operation) (closed []*operation) {
+	for _, op := range signals {
+		if sim.Load(g.Thread, &op.channel.isClosed, sim.Serial) != 0 {
+			closed = append(closed, op)
+		}
+	}
+	return closed
+}
+
+// selection is a select statement under way. A lone send or receive is one too.
+type selection struct {
+	*Goroutine
+	why        string
+	operations []*operation // on channels that carry values
+	signals    []*operation
+	channels   []*channel // of the operations, in the order of their latches
+}
+
+// communicate completes one of the operations. It returns nil if none is ready and it may not block.
+func (g *Goroutine) communicate(why string, block bool, operations ...*operation) *operation {
+	s := selection{Goroutine: g, why: why}
+	for _, op := range operations {
+		switch c := op.channel; {
+		case c == nil:
+		case c.signal && op.send:
+			Refuse("a send on a channel that was thought to be only closed")
+		case c.signal:
+			s.signals = append(s.signals, op)
+		default:
+			s.operations = append(s.operations, op)
+			if !slices.Contains(s.channels, c) {
+				s.channels = append(s.channels, c)
+			}
+		}
+	}
+	slices.SortFunc(s.channels, func(a, b *channel) int { return cmp.Compare(a.id, b.id) })
+
+	var op *operation
+	if len(s.channels) == 0 || !block && s.looksIdle() {
+		op = s.onSignals(block)
+	} else {
+		op = s.onChannels(block)
+	}
+	switch {
+	case op == nil:
+	case op.channel.signal:
+		sim.AwaitEqual(g.Thread, &op.channel.isClosed, 1, sim.SeqCst, why) // only the chosen case synchronises
+	case op.send && !op.ok:
+		panic(runtimeError("send on closed channel"))
+	default:
+		for _, token := range op.after {
+			g.Sync(token)
+		}
+	}
+	return op
+}
+
+// looksIdle reports whether there was a moment at which no operation was ready.
+func (s *selection) looksIdle() bool {
+	summaries := make([]uint64, len(s.operations))
+	for i, op := range s.operations {
+		if summaries[i] = sim.Load(s.Thread, &op.channel.summary, sim.Serial); op.mayProceed(summaries[i]) {
+			return false
+		}
+	}
+	for i, op := range s.operations[:len(s.operations)-1] {
+		if sim.Load(s.Thread, &op.channel.summary, sim.Serial) != summaries[i] {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *selection) onSignals(block bool) *operation {
+	if block && len(s.signals) == 1 {
+		return s.signals[0] // communicate waits for it
+	}
+	for {
+		since := s.Point()
+		if closed := closedSignals(s.Goroutine, s.signals); len(closed) > 0 {
+			return closed[s.Pick(len(closed))]
+		}
+		if !block {
+			return nil
+		}
+		s.Block(since, s.why)
+	}
+}
+
+func (s *selection) onChannels(block bool) *operation {
+	s.Progress()
+	token := s.Signal()
+	for _, c := range s.channels {
+		c.lock(s.Goroutine)
+	}
+	for _, op := range s.operations {
+		op.token = token
+	}
+	op := s.attempt()
+	var w *waiter
+	if op == nil && block {
+		w = s.enqueue()
+	}
+	for _, c := range s.channels {
+		c.publish(s.Goroutine)
+	}
+	for _, c := range slices.Backward(s.channels) {
+		c.latch.Unlock(s.Goroutine)
+	}
+	if w != nil {
+		return s.wait(w)
+	}
+	return op
+}
+
+// attempt completes any one ready operation. The latches are held.
+func (s *selection) attempt() *operation {
+	ready := closedSignals(s.Goroutine, s.signals)
+	for _, op := range s.operations {
+		if op.mayProceed(op.channel.state()) {
+			ready = append(ready, op)
+		}
+	}
+	for len(ready) > 0 {
+		i := s.Pick(len(ready))
+		op := ready[i]
+		if c := op.channel; c.signal || op.send && c.trySend(s.Goroutine, op) || !op.send && c.tryReceive(s.Goroutine, op) {
+			return op
+		}
+		ready = slices.Delete(ready, i, i+1) // its partners had all been woken by something else
+	}
+	return nil
+}
+
+func (s *selection) enqueue() *waiter {
+	w := &waiter{goroutine: s.Goroutine, signals: s.signals}
+	queued := slices.Clone(s.operations)
+	for i := range queued {
+		// Of two cases that wait for the same thing, either may come first.
+		alike := []int{i}
+		for j := i + 1; j < len(queued); j++ {
+			if queued[j].channel == queued[i].channel && queued[j].send == queued[i].send {
+				alike = append(alike, j)
+			}
+		}
+		j := alike[s.Pick(len(alike))]
+		queued[i], queued[j] = queued[j], queued[i]
+
+		op := queued[i]
+		if op.waiter = w; op.send {
+			op.channel.senders = append(op.channel.senders, op)
+		} else {
+			op.channel.receivers = append(op.channel.receivers, op)
+		}
+	}
+	return w
+}
+
+func (s *selection) wait(w *waiter) *operation {
+	if len(s.signals) == 0 {
+		sim.AwaitEqual(s.Thread, &w.claimed, 1, sim.Serial, s.why)
+		return w.chosen
+	}
+	for {
+		since := s.Point()
+		if sim.Load(s.Thread, &w.claimed, sim.Serial) != 0 {
+			return w.chosen
+		}
+		if closed := closedSignals(s.Goroutine, s.signals); len(closed) > 0 {
+			if sim.CompareAndSwap(s.Thread, &w.claimed, 0, 1, sim.Serial, sim.Serial) {
+				return closed[s.Pick(len(closed))]
+			}
+			return w.chosen
+		}
+		s.Block(since, s.why)
+	}
+}

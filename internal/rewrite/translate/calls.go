@@ -1,0 +1,92 @@
+package translate
+
+import (
+	"go/ast"
+	"go/types"
+	"strconv"
+
+	"golang.org/x/tools/go/types/typeutil"
+)
+
+// builtin returns the name of the built-in function that is called, if one is.
+func (f *file) builtin(call *ast.CallExpr) string {
+	if b, ok := typeutil.Callee(f.Info, call).(*types.Builtin); ok {
+		return b.Name()
+	}
+	return ""
+}
+
+func (f *file) call(call *ast.CallExpr) string {
+	if f.Info.Types[call.Fun].IsType() {
+		if isString(f.Info.TypeOf(call)) {
+			return f.withArguments(call, func(int) string { return "Read" })
+		}
+		return f.splice(call, f.node)
+	}
+	defer f.openUnit(append([]ast.Expr{call.Fun}, call.Args...)...)()
+	if name := f.builtin(call); name != "" {
+		return f.builtinCall(name, call)
+	}
+	callee, _ := typeutil.Callee(f.Info, call).(*types.Func)
+	return f.withArguments(call, func(i int) string { return argumentCheck(callee, i) })
+}
+
+// withArguments translates a call that reads or writes the elements of some of
+// its arguments: verb gives "Read", "Write" or "" for each.
+func (f *file) withArguments(call *ast.CallExpr, verb func(i int) string) string {
+	i := -1
+	return f.splice(call, func(n ast.Node) string {
+		if n == call.Fun {
+			return f.node(n)
+		}
+		if i++; verb(i) != "" {
+			return f.contents(verb(i), call.Args[i])
+		}
+		return f.node(n)
+	})
+}
+
+func (f *file) builtinCall(name string, call *ast.CallExpr) string {
+	var first types.Type
+	if len(call.Args) > 0 {
+		first = f.Info.TypeOf(call.Args[0])
+	}
+	_, spread := first.(*types.Tuple)
+	switch {
+	case name == "recover":
+		return f.hook("Recovered", "recover()")
+	case name == "Sizeof" || name == "Alignof" || name == "Offsetof":
+		defer scoped(&f.unhooked, true)()
+	case f.Info.Types[call].Value != nil || spread:
+	case name == "make" && is[*types.Chan](first):
+		return f.hook("Make", f.splice(call, f.node))
+	case name == "close":
+		return f.hook("Close", f.value(call.Args[0]))
+	case name == "len" && (is[*types.Chan](first) || core(first) == nil):
+		return f.hook("Len", f.value(call.Args[0]))
+	case name == "len" && is[*types.Map](first):
+		return f.withArguments(call, func(int) string { return "Read" })
+	case name == "delete" || name == "clear":
+		return f.withArguments(call, func(i int) string { return []string{"Write", ""}[i] })
+	case name == "copy" && is[*types.Slice](first):
+		return f.hook("Copy", f.value(call.Args[0]), f.sliceOrBytes(call.Args[1]))
+	case name == "append" && call.Ellipsis.IsValid():
+		return f.hook("AppendSlice", f.value(call.Args[0]), f.sliceOrBytes(call.Args[1]))
+	case name == "append":
+		return f.hook("Appended", f.splice(call, f.node), strconv.Itoa(len(call.Args)-1))
+	}
+	return f.splice(call, f.node)
+}
+
+// sliceOrBytes translates the source of a copy or an append, which may be a string.
+func (f *file) sliceOrBytes(e ast.Expr) string {
+	if is[*types.Slice](f.Info.TypeOf(e)) || f.Info.Types[e].IsNil() {
+		return f.value(e)
+	}
+	return f.hook("Bytes", f.value(e))
+}
+
+func isString(t types.Type) bool {
+	b, ok := core(t).(*types.Basic)
+	return ok && b.Info()&types.IsString != 0
+}

@@ -1,0 +1,107 @@
+// Package translate turns one type-checked package of ordinary Go into source
+// that runs on the simulator, through the runtime in package rt.
+//
+// Every decision is made on syntax and types. The output is spliced from the
+// original text and carries line directives, so that stack frames name the
+// user's own files and lines. Channels keep their Go types, and only the
+// operations on them change; names such as sync.Mutex are redirected to
+// stand-ins.
+package translate
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"strings"
+)
+
+// Source is a parsed file and its text.
+type Source struct {
+	Syntax *ast.File
+	Text   []byte
+}
+
+// Package is the input of a translation.
+type Package struct {
+	Fset  *token.FileSet
+	Types *types.Package
+	Info  *types.Info
+	Files []Source
+	Path  string // the import path that the translation will have
+	Name  string // and its package name
+}
+
+// Environment describes the program round the package.
+type Environment struct {
+	Module   string                       // Viewfront's module path
+	Runtime  string                       // the import path of package rt; stand-ins are under its std/
+	Standard func(path string) bool       // whether a package belongs to the standard library
+	StandIn  func(path, name string) bool // whether the runtime replaces a standard name
+}
+
+// Translate returns the new text of each file, in order, and one more file
+// that registers the package's initialisation with the runtime.
+func Translate(p Package, env Environment) (files []string, registration string) {
+	t := &translation{Package: p, env: env, tracked: trackedLocals(p)}
+	for _, imported := range p.Types.Imports() {
+		t.weak = t.weak || imported.Path() == env.Module+"/vmem"
+	}
+	for _, source := range p.Files {
+		f := &file{
+			translation: t,
+			Source:      source,
+			lines:       p.Fset.File(source.Syntax.Package),
+			added:       map[string]string{},
+			used:        map[types.Object]bool{},
+			dotted:      map[*types.Package]bool{},
+			bound:       map[ast.Expr]string{},
+		}
+		files = append(files, f.translate())
+	}
+	return files, t.registration()
+}
+
+// translation is the state that a package's files share.
+type translation struct {
+	Package
+	env     Environment
+	tracked map[*types.Var]bool // the local variables that another goroutine could reach
+	weak    bool                // the package uses vmem
+	serial  int
+
+	globals      []string // variables to zero before each execution
+	initializers map[ast.Expr]string
+	inits        []string
+	sendsSignals bool // some statement may send on a chan struct{}
+	usesFlags    bool
+}
+
+// prefix starts every name that the translation introduces.
+const prefix = "_vf"
+
+// fresh returns an identifier that nothing else in the package has.
+func (t *translation) fresh(hint string) string {
+	t.serial++
+	return fmt.Sprintf("%s_%s%d", prefix, hint, t.serial)
+}
+
+func (t *translation) registration() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "package %s\n\nimport %s %q\n\nfunc init() {\n", t.Name, prefix, t.env.Runtime)
+	fmt.Fprintf(&b, "%s.Register(%[1]s.Package{\nSendsSignals: %t,\nUsesFlags: %t,\nZero: func() {\n", prefix, t.sendsSignals, t.usesFlags)
+	for _, name := range t.globals {
+		fmt.Fprintf(&b, "%s.Zero(&%s)\n", prefix, name)
+	}
+	b.WriteString("},\nInit: []func(){\n")
+	for _, init := range t.Info.InitOrder {
+		if name, ok := t.initializers[init.Rhs]; ok {
+			b.WriteString(name + ",\n")
+		}
+	}
+	for _, name := range t.inits {
+		b.WriteString(name + ",\n")
+	}
+	b.WriteString("},\n})\n}\n")
+	return b.String()
+}
