@@ -37,7 +37,7 @@ func EscapeVariable[T any](p *T, why string) *T {
 // ownFolder holds this package and its stand-ins, and standardFolder the
 // standard library. Frames go by file, since inlining renames closures.
 var (
-	ownFolder      = folderOf(Refuse) + "/"
+	ownFolder      = folderOf(Register) + "/"
 	standardFolder = path.Dir(folderOf(strings.Clone)) + "/"
 )
 
