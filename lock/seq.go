@@ -23,7 +23,7 @@ type Stamp uint64
 func (l *Seq) Lock() {
 	var b vmem.Backoff
 	for b.Reset(); !l.TryLock(); b.Spin() {
-		vmem.Pause(contendedPauses)
+		vmem.Pause(collisionPauses)
 	}
 }
 

@@ -13,27 +13,29 @@ type Spin struct {
 	held vmem.Uint32
 }
 
-// contendedPauses is how long a goroutine stays away after finding a lock held.
-// Each look takes the cache line from the holder, which costs it as much as
-// dozens of short critical sections.
-const contendedPauses = 128
+// How long a goroutine stays away from a lock that it found held. Each look takes
+// the cache line from the holder, which can cost as much as a hundred short
+// critical sections.
+const (
+	collisionPauses = 32  // after one failure, which may have been chance
+	crowdedPauses   = 512 // after more: about 10 µs
+)
 
 // Lock waits until the lock is free and takes it.
 func (l *Spin) Lock() {
 	// On x86 a swap is quicker than TryLock's compare-and-swap.
-	if l.held.Swap(1, vmem.Acquire) != 0 { // pairs with Unlock
-		l.lockSlow()
+	if l.held.Swap(1, vmem.Acquire) == 0 { // pairs with Unlock
+		return
 	}
+	l.lockSlow()
 }
 
 func (l *Spin) lockSlow() {
+	vmem.Pause(collisionPauses)
 	var b vmem.Backoff
-	for b.Reset(); ; b.Spin() {
-		vmem.Pause(contendedPauses)
-		// Waiters only read, so that they share the cache line.
-		if l.held.Load(vmem.Relaxed) == 0 && l.TryLock() {
-			return
-		}
+	// Waiters only read, so that they share the cache line.
+	for b.Reset(); l.held.Load(vmem.Relaxed) != 0 || !l.TryLock(); b.Spin() {
+		vmem.Pause(crowdedPauses)
 	}
 }
 
