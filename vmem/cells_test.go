@@ -98,3 +98,21 @@ func TestOrderString(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestSenselessOrdersAreReported(t *testing.T) {
+	if !stress.Simulated() {
+		t.Skip("only the simulator looks at orders")
+	}
+	for i, misuse := range []func(){
+		func() { new(vmem.Uint32).Load(vmem.Release) },
+		func() { new(vmem.Pointer[int]).Load(vmem.AcqRel) },
+		func() { new(vmem.Bool).Store(true, vmem.Acquire) },
+		func() { new(vmem.Int64).CompareAndSwap(0, 1, vmem.SeqCst, vmem.Release) },
+		func() { new(vmem.Uint64).Add(1, vmem.SeqCst+1) },
+		func() { vmem.Fence(0) },
+	} {
+		t.Run(fmt.Sprint(i), func(t *testing.T) {
+			stress.Run(t, func(*stress.T) { misuse() }, stress.ExpectFault(stress.Panic))
+		})
+	}
+}

@@ -1,3 +1,5 @@
+//go:build !vmem
+
 package vmem
 
 import "context"
