@@ -109,7 +109,11 @@ func (b *batch) evaluate(ctx context.Context, file string) (*Result, error) {
 	for _, warning := range test.Warnings {
 		fmt.Fprintf(b.stderr, "%s:%v\n", displayName(file), warning)
 	}
-	return Run(ctx, test, b.Options)
+	o := b.Options
+	if o.Progress != nil {
+		o.Progress = func(_ string, executions int64, fraction float64) { b.Progress(file, executions, fraction) }
+	}
+	return Run(ctx, test, o)
 }
 
 // read stops just past the size limit, which the parser then reports.

@@ -29,7 +29,8 @@ type Options struct {
 	Workers int // 0 means one for each core
 
 	// Progress, if set, is called a few times a second during a long search,
-	// one call at a time. The fraction that is done is an estimate.
+	// one call at a time. name is the test's, or from RunFiles the file's. The
+	// fraction that is done is an estimate.
 	Progress func(name string, executions int64, fraction float64)
 }
 

@@ -73,8 +73,8 @@ func (p *parser) title() {
 	p.test.Name = strings.TrimSuffix(name, ".litmus")
 }
 
-// description skips to the initial state, over the quoted text and Key=value
-// lines that generators write.
+// description skips to the initial state, over prose, quoted text and the
+// Key=value lines that generators write.
 func (p *parser) description() {
 	titleLine := p.at.Line
 	for p.skipBlanks(); p.rest != "" && p.rest[0] != '{'; p.skipBlanks() {
@@ -85,13 +85,13 @@ func (p *parser) description() {
 				fail(p.at, "expected a quotation mark to close this text")
 			}
 			p.take(length + 2)
-		case p.at.Line == titleLine:
-			p.takeWhile(func(r rune) bool { return !isBlank(r) && r != '{' })
-		case startsWithKey(p.rest):
+		case p.at.Line > titleLine && startsWithKey(p.rest):
 			p.takeLine()
-		default:
-			p.next()
+		case strings.HasPrefix(p.rest, "P0") && strings.HasPrefix(strings.TrimLeft(p.rest[2:], " \t"), "("):
+			p.next() // the initial state is missing
 			return
+		default:
+			p.takeWhile(func(r rune) bool { return !isBlank(r) && r != '{' })
 		}
 	}
 	p.next()

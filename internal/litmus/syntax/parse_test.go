@@ -65,6 +65,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"comments in code":   replace("// plain", "(* plain *) /* and (*x) */ (*terse*)"),
 		"comment in a line":  replace("*x = 2", "*x = (* two (2) *) 2"),
 		"words after a name": replace("C MP", `C MP.litmus (mp) "a { b"`),
+		"prose":              replace("C MP\n", "C MP\nP0 writes, 数据 first.\n"),
 		"generator's header": replace("C MP\n", "C MP\n\"Rfe Fre\"\nCycle=Rfe {Fre}\nPrefetch=0:x=F\n"),
 	} {
 		got, err := Parse([]byte(text))
