@@ -17,7 +17,7 @@ import (
 const (
 	tokenPrefix  = "vf"
 	tokenVersion = "1"
-	mostMoves    = 1 << 24
+	mostMoves    = 1 << 22
 	checksumSize = 4
 )
 

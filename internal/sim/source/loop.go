@@ -63,6 +63,9 @@ func analyse(c call) Hint {
 		if function == nil {
 			return Hint{}
 		}
+		if jumps(function) {
+			return Hint{Repeats: Counts} // a loop made with goto is not followed
+		}
 		return Hint{Repeats: repeats(function)}
 	}
 
@@ -85,6 +88,15 @@ func analyse(c call) Hint {
 		}
 	}
 	return hint
+}
+
+func jumps(function ast.Node) bool {
+	for n := range ast.Preorder(function) {
+		if branch, ok := n.(*ast.BranchStmt); ok && branch.Tok == token.GOTO {
+			return true
+		}
+	}
+	return false
 }
 
 func within(p token.Pos, n ast.Node) bool { return n != nil && n.Pos() <= p && p < n.End() }

@@ -1,0 +1,96 @@
+package source
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+const spin = "example.com/vmem.(*Backoff).Spin"
+
+// inFile puts code on line 2 of a new file.
+func inFile(t *testing.T, code string) string {
+	path := filepath.Join(t.TempDir(), "loop.go")
+	if err := os.WriteFile(path, []byte("package p; func f(shared *Backoff) { var b Backoff; var v, w int\n"+code+"\n}"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestRepeats(t *testing.T) {
+	for code, want := range map[string]int{
+		"for !x.Load() { b.Spin() }":                                          0,
+		"for { n := x.Load(); n++; if n > 1 { return }; b.Spin() }":           0,
+		"for { v = x.Load(); if v > 0 { break }; b.Spin() }":                  0,
+		"for { if x.Load() { q.n++; return }; b.Spin() }":                     0,
+		"for !x.CAS() { for x.Load() { b.Spin() } }":                          0,
+		"for range 3 { var b Backoff; for x.Load() { b.Spin() } }":            0,
+		"for range 3 { for b.Reset(); x.Load(); b.Spin() {} }":                0,
+		"for range 3 { for x.Load() { b.Spin() } }":                           1,
+		"for x.Load() { shared.Spin() }":                                      1,
+		"for !x.CAS(v) { v = x.Load(); b.Spin() }":                            1,
+		"for { if y.Load() { break }; v = x.Load(); b.Spin() }":               1,
+		"for { switch { case x.Load(): v = 1; break }; b.Spin() }":            1,
+		"for x.Load() { if y.Load() { v = 1; continue }; b.Spin() }":          1,
+		"for w == 0 { w = v; v = x.Load(); b.Spin() }":                        2,
+		"for i := 0; i < 9; i++ { b.Spin() }":                                 Counts,
+		"for range 9 { b.Spin() }":                                            Counts,
+		"for x.Load() { q.n += 2; b.Spin() }":                                 Counts,
+		"for x.Load() { p := &v; *p++; b.Spin() }":                            Counts,
+		"for x.Load() { n := v + 1; v = n; b.Spin() }":                        Counts,
+		"for x.Load() { s = append(s, 1); b.Spin() }":                         Counts,
+		"for x.Load() { func() { v++; return }(); b.Spin() }":                 Counts,
+		"for { v++; if x.Load() { b.Spin(); continue }; return }":             Counts,
+		"for { v++; for x.Load() { break }; b.Spin() }":                       Counts,
+		"for time.Since(start) < limit { b.Spin() }":                          Counts,
+		"again: v++; if x.Load() { b.Spin(); goto again }":                    Counts,
+		"for x.Load() { if y.Load() { b.Spin() } }; for range 2 { b.Spin() }": Counts,
+	} {
+		if hint, ok := Analyse(inFile(t, code), 2, spin); !ok || hint.Repeats != want {
+			t.Errorf("%s: %d repeats (%v), want %d", code, hint.Repeats, ok, want)
+		}
+	}
+}
+
+func TestMarked(t *testing.T) {
+	for code, want := range map[string]bool{
+		"for b.Reset(); x.Load(); b.Spin() {}":                         true,
+		"b.Reset(); for x.Load() { if y.Load() { b.Spin() } }":         true,
+		"b.Reset(); for { if x.Load() { b.Spin(); continue }; g() }":   true,
+		"b.Reset(); for { switch { case a: b.Spin(); default: g() } }": true,
+		"b.Reset(); g(); for x.Load() { b.Spin() }":                    false,
+		"b.Reset(); for x.Load() { b.Spin(); g() }":                    false,
+		"for b.Reset(); x.Load(); g() { b.Spin() }":                    false,
+		"for shared.Reset(); x.Load(); b.Spin() {}":                    false,
+		"for b.Reset(); x.Load(); { for y.Load() { b.Spin() } }":       false,
+	} {
+		if hint, ok := Analyse(inFile(t, code), 2, spin); !ok || hint.Marked != want {
+			t.Errorf("%s: marked is %v (%v), want %v", code, hint.Marked, ok, want)
+		}
+	}
+}
+
+func TestMissingSource(t *testing.T) {
+	if _, ok := Analyse(filepath.Join(t.TempDir(), "gone.go"), 2, spin); ok {
+		t.Error("a missing file was analysed")
+	}
+}
+
+func TestCellName(t *testing.T) {
+	path := inFile(t, "q.slots[i].turn.Store(q.head.Load()+q.tail.Load()); atomic.AddInt32(&s.n, 1)")
+	for _, c := range []struct {
+		callee string
+		nth    int
+		want   string
+	}{
+		{"example.com/vmem.(*Uint64).Store", 0, "q.slots[i].turn"},
+		{"example.com/vmem.(*Pointer[...]).Load", 0, "q.head"},
+		{"example.com/vmem.(*Pointer[...]).Load", 1, "q.tail"},
+		{"sync/atomic.AddInt32", 0, "s.n"},
+		{"example.com/vmem.(*Uint64).Swap", 0, ""},
+	} {
+		if got := CellName(path, 2, c.callee, c.nth); got != c.want {
+			t.Errorf("%s %d: got %q, want %q", c.callee, c.nth, got, c.want)
+		}
+	}
+}
