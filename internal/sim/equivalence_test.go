@@ -13,7 +13,10 @@ import (
 	"github.com/viewfront/viewfront/internal/sim/search"
 )
 
-var programs = flag.Int("programs", 150, "random programs on which to compare the searches")
+var (
+	programs = flag.Int("programs", 150, "random programs on which to compare the searches")
+	longer   = flag.Int("longer", 0, "extra instructions in each of those programs")
+)
 
 type instruction struct {
 	kind, cell int
@@ -29,7 +32,7 @@ func generate(seed uint64) randomProgram {
 	r := rand.New(rand.NewPCG(seed, 0))
 	p := make(randomProgram, 2+r.IntN(3))
 	cells, kinds := 1+r.IntN(3), []int{6, 8, instructionKinds}[r.IntN(3)]
-	for i := range len(p) + 3 + r.IntN(2) - len(p)/4*2 {
+	for i := range len(p) + 3 + r.IntN(2) - len(p)/4*2 + *longer {
 		t := i
 		if i >= len(p) {
 			t = r.IntN(len(p))
