@@ -11,7 +11,7 @@ import (
 // simPark takes the permit with an acquire and simUnpark provides it with a
 // release: the one edge that Parker promises, and less than it gives natively.
 func simPark(t *sim.Thread, p *Parker, ctx context.Context) error {
-	const why = "parked"
+	const why = "an Unpark"
 	cancelled := sim.CancelCell(t, ctx)
 	if cancelled == nil {
 		sim.AwaitSwap(t, &p.state.v, permit, noPermit, sim.Order(Acquire), why)

@@ -70,10 +70,10 @@ func (e *exploration) replayToken(ctx context.Context) Result {
 		r.tracer = newTracer()
 		stats, err := r.replay(ctx, script)
 		result := e.judge(ctx, r, stats, err)
-		if result.Failure == nil || result.Failure.Kind != trace.Livelock {
+		if !r.tracer.spun {
 			return result
 		}
-		// A traced run probes no loop, so make sure that these do not give up.
+		// A traced run probes no loop, so make sure that those it blocked do not give up.
 		r = newRun(e)
 		_, err = r.replay(ctx, script)
 		r.close()

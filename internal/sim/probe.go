@@ -40,6 +40,9 @@ func (p *probe) surprise() error { return &hiddenCount{p.hint.site, userSource(p
 // startProbe reports whether this kind of round has yet to be probed, and now is.
 func (t *Thread) startProbe(l *Loop, h *hint) bool {
 	key := probeKey{h, t.steps - l.start}
+	if t.run.tracer != nil {
+		t.run.tracer.spun = true
+	}
 	if t.run.tracer != nil || t.run.probed[key] {
 		return false
 	}

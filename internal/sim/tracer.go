@@ -22,6 +22,7 @@ type tracer struct {
 	pointers  map[unsafe.Pointer]string
 	boxes     map[unsafe.Pointer]string // the values of boxed cells
 	stacks    map[[32]uintptr]caller
+	spun      bool // a spin loop has blocked
 }
 
 type traced struct {
