@@ -331,3 +331,15 @@ func TestPreparedSlotsAreFree(t *testing.T) {
 		t.Outcomef("%d %v", fourth, remaining(q))
 	}, stress.Outcomes("4 [5]"))
 }
+
+// One consumer's look at a filled segment lets another skip its own.
+func TestConsumersShareWhatTheySaw(t *testing.T) {
+	checkKinds(t, sharedKinds, 2, func(t *stress.T, q blocking[int]) {
+		var a, b int
+		t.Go(func() { q.EnqueueBatch(t.Context(), []int{1, 2}) })
+		t.Go(func() { a, _ = q.TryDequeue() })
+		b, _ = q.TryDequeue()
+		t.Wait()
+		t.Outcomef("%d %d", min(a, b), max(a, b))
+	}, stress.Outcomes("0 0", "0 1", "1 2"))
+}

@@ -77,7 +77,7 @@ func TestUnboundedMemoryFollowsItsLength(t *testing.T) {
 	for range items {
 		q.TryDequeue()
 	}
-	if drained := heap() - before; full < 8*items || full > 20*items || drained > full/10 {
+	if drained := heap() - before; full < 8*items || full > 10*items || drained > full/10 {
 		t.Errorf("%d bytes for %d items, and %d once drained", full, items, drained)
 	}
 	runtime.KeepAlive(q)

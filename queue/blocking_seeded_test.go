@@ -25,9 +25,10 @@ func TestSeededUnboundedWithRelaxedFill(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
 		q := NewUnbounded[int]()
 		t.Go(func() {
-			c := q.last.load().at(q.draw(1))
-			c.item.Set(1)
-			c.filled.Store(true, vmem.Relaxed)
+			s := q.last.load()
+			i, _ := s.index(q.draw(1))
+			s.slots[i].Set(1)
+			s.filled[0].Or(1<<i, vmem.Relaxed)
 		})
 		q.TryDequeue()
 	}, stress.ExpectFault(stress.Race), stress.Models("rc11"))

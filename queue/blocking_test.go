@@ -16,7 +16,7 @@ import (
 
 func TestQueuesFollowASlice(t *testing.T) {
 	forKinds(t, everyKind, func(t *testing.T, k kind) {
-		for size := 1; size <= 17; size++ {
+		for _, size := range []int{1, 2, 3, 4, 5, 7, 8, 9, 63, 64, 65, 200} {
 			capacity := size
 			if k == unbounded {
 				capacity = math.MaxInt
@@ -30,6 +30,7 @@ func TestQueuesFollowASlice(t *testing.T) {
 // followSlice makes random calls on q, none of which has to wait.
 func followSlice(t *testing.T, q blocking[int], capacity int, seed uint64) {
 	random := rand.New(rand.NewPCG(seed, 0))
+	longestBatch := 4 + random.IntN(150)
 	var want []int
 	isClosed := false
 	for i := range 2000 {
@@ -47,13 +48,13 @@ func followSlice(t *testing.T, q blocking[int], capacity int, seed uint64) {
 				want = append(want, i)
 			}
 		case call == 2 && !isClosed:
-			batch := random.Perm(min(room, random.IntN(12)))
+			batch := random.Perm(min(room, random.IntN(longestBatch)))
 			if n, err := q.EnqueueBatch(t.Context(), batch); n != len(batch) || err != nil {
 				t.Fatalf("seed %d: EnqueueBatch of %d = %d, %v", seed, len(batch), n, err)
 			}
 			want = append(want, batch...)
 		case call == 3 && len(want) > 0:
-			buf := make([]int, random.IntN(12))
+			buf := make([]int, random.IntN(longestBatch))
 			n, err := q.DequeueBatch(t.Context(), buf)
 			if err != nil || !slices.Equal(buf[:n], want[:min(len(buf), len(want))]) {
 				t.Fatalf("seed %d: DequeueBatch of %d = %v, %v from %v", seed, len(buf), buf[:n], err, want)

@@ -84,11 +84,10 @@ func (p *pacer) afterLook(n int) {
 	}
 }
 
-// caughtUp stays away if items are streaming, for an end that can tell without a
-// look that it would have to wait at the given position.
-func (p *pacer) caughtUp(at position) {
-	if p.pauses > 0 && p.misses.Load() < missesToGiveUp && p.inStream(at) {
-		vmem.Pause(p.pauses)
+// sawPeer records that the other end moved while this one looked.
+func (p *pacer) sawPeer() {
+	if p.pauses > 0 && p.flow.Load() == calm {
+		p.flow.Store(streaming)
 	}
 }
 

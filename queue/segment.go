@@ -1,39 +1,89 @@
 package queue
 
-import "github.com/viewfront/viewfront/vmem"
+import (
+	"math/bits"
 
-// A segment holds an Unbounded's items at consecutive positions. Each cell is used
-// once, and the garbage collector takes the segment when both ends have left it.
+	"github.com/viewfront/viewfront/vmem"
+)
+
+// A segment holds an Unbounded's items at consecutive positions. A slot belongs to
+// the producer that drew its position until it is marked as filled, and then to the
+// consumer that moves the head past it. Each is used once, and the garbage collector
+// takes the segment when both ends have left it.
 type segment[T any] struct {
-	start vmem.Plain[position]
-	cells []cell[T]
-	next  vmem.Pointer[segment[T]]
+	start  vmem.Plain[position]
+	slots  []vmem.Plain[T]
+	filled []vmem.Uint64 // a bit for each slot: a flag beside a word would double its size
+	next   vmem.Pointer[segment[T]]
 }
 
-// A cell belongs to the producer that drew its position until it is filled, and
-// then to the consumer that moves the head past it.
-type cell[T any] struct {
-	filled vmem.Bool
-	item   vmem.Plain[T]
-}
+const wordBits = 64
 
 func newSegment[T any](start position, size int) *segment[T] {
-	s := &segment[T]{cells: make([]cell[T], size)}
+	s := &segment[T]{
+		slots:  make([]vmem.Plain[T], size),
+		filled: make([]vmem.Uint64, (size+wordBits-1)/wordBits),
+	}
 	s.start.Set(start)
 	return s
 }
 
-// at returns the cell for p, or nil if p lies beyond s.
-func (s *segment[T]) at(p position) *cell[T] {
-	if i := (p - s.start.Get()) >> flagBits; i < uint64(len(s.cells)) {
-		return &s.cells[i]
+// index returns the index of p's slot, and whether that is in s or beyond it.
+func (s *segment[T]) index(p position) (i uint64, within bool) {
+	i = (p - s.start.Get()) >> flagBits
+	return i, i < uint64(len(s.slots))
+}
+
+// mark sets the bits of mask, shifted up to slot i's, in that slot's word.
+func (s *segment[T]) mark(i, mask uint64) {
+	s.filled[i/wordBits].Or(mask<<(i%wordBits), vmem.Release) // publishes those slots
+}
+
+// fill puts as many of vs as fit into the slots from i on, and returns how many.
+func (s *segment[T]) fill(i uint64, vs []T) int {
+	n := vmem.SetAll(s.slots[i:], vs)
+	for end := i + uint64(n); i < end; i += wordBits - i%wordBits {
+		s.mark(i, 1<<(end-i)-1) // all ones if that is a word or more
 	}
-	return nil
+	return n
+}
+
+// filledFrom returns how many slots in a row, from i on, are filled.
+func (s *segment[T]) filledFrom(i uint64) (n int) {
+	for i < uint64(len(s.slots)) {
+		word := s.filled[i/wordBits].Load(vmem.Acquire) // pairs with mark
+		run := bits.TrailingZeros64(^(word >> (i % wordBits)))
+		n += run
+		if i += uint64(run); run == 0 || i%wordBits != 0 {
+			break
+		}
+	}
+	return n
+}
+
+// awaitFilled waits until at least n slots in a row, from i on, are filled, and
+// returns how many are.
+func (s *segment[T]) awaitFilled(i uint64, n int) int {
+	var b vmem.Backoff
+	for b.Reset(); ; b.Spin() {
+		if filled := s.filledFrom(i); filled >= n {
+			return filled
+		}
+	}
 }
 
 // successor returns the next segment, or nil if there is none yet.
 func (s *segment[T]) successor() *segment[T] {
 	return s.next.Load(vmem.Acquire) // pairs with extend
+}
+
+func (s *segment[T]) awaitSuccessor() *segment[T] {
+	var b vmem.Backoff
+	for b.Reset(); ; b.Spin() {
+		if next := s.successor(); next != nil {
+			return next
+		}
+	}
 }
 
 // extend returns the next segment, adding one if need be. Each is twice the size
@@ -42,20 +92,11 @@ func (s *segment[T]) extend(maxSize int) *segment[T] {
 	if next := s.successor(); next != nil {
 		return next
 	}
-	next := newSegment[T](s.start.Get()+steps(len(s.cells)), min(2*len(s.cells), maxSize))
+	next := newSegment[T](s.start.Get()+steps(len(s.slots)), min(2*len(s.slots), maxSize))
 	if s.next.CompareAndSwap(nil, next, vmem.Release, vmem.Relaxed) { // publishes next
 		return next
 	}
 	return s.successor()
-}
-
-func (c *cell[T]) fill(v T) {
-	c.item.Set(v)
-	c.filled.Swap(true, vmem.Release) // publishes the item; unlike the tuned store, it inlines
-}
-
-func (c *cell[T]) isFilled() bool {
-	return c.filled.Load(vmem.Acquire) // pairs with fill
 }
 
 // A cursor points to the segment that one end of an Unbounded is in, or to an
@@ -76,19 +117,4 @@ func (c *cursor[T]) load() *segment[T] {
 // the end's position reach to.
 func (c *cursor[T]) advance(from, to *segment[T]) {
 	c.segment.CompareAndSwap(from, to, vmem.Release, vmem.Relaxed) // publishes to, and that position
-}
-
-func (s *segment[T]) awaitSuccessor() *segment[T] {
-	var b vmem.Backoff
-	for b.Reset(); ; b.Spin() {
-		if next := s.successor(); next != nil {
-			return next
-		}
-	}
-}
-
-func (c *cell[T]) awaitFilled() {
-	var b vmem.Backoff
-	for b.Reset(); !c.isFilled(); b.Spin() {
-	}
 }

@@ -20,7 +20,7 @@ import (
 // A producer draws its position with one fetch-and-add, and waits for no other
 // call except to wake a parked consumer. The queue as a whole is not lock-free: a
 // producer that is descheduled between drawing a position and filling it holds up
-// the consumers when they reach it.
+// the consumer that reaches it.
 //
 // In the terms of the Go memory model:
 //   - enqueuing an item happens before dequeuing it completes;
@@ -28,12 +28,13 @@ import (
 type Unbounded[T any] struct {
 	_          pad.Line
 	maxSegment int
-	scrub      bool // T holds pointers, so a cell is zeroed when it is read
+	scrub      bool // T holds pointers, so a slot is zeroed when it is read
 	_          pad.Line
 	tail       vmem.Uint64 // the next position to draw; meaningless, but for its flag, once closed
 	last       cursor[T]
 	_          pad.Line
 	head       vmem.Uint64 // the position of the oldest item
+	ready      vmem.Uint64 // the slots from the head up to here, if it is ahead, are filled
 	first      cursor[T]
 	pacer      pacer
 	_          pad.Line
@@ -41,17 +42,18 @@ type Unbounded[T any] struct {
 	idle       gate[struct{}] // parked consumers; while there are any, the tail is awaited
 }
 
-// Segments grow to about segmentBytes, but to no fewer than segmentCells, so that
+// Segments grow to about segmentBytes, but to no fewer than segmentSlots, so that
 // allocation is rare for large items too.
 const (
-	firstSegmentCells = 16
-	segmentCells      = 256
+	firstSegmentSlots = 16
+	segmentSlots      = 512
 	segmentBytes      = 32 << 10
 )
 
 // NewUnbounded returns an empty Unbounded.
 func NewUnbounded[T any]() *Unbounded[T] {
-	return newUnbounded[T](0, firstSegmentCells, max(segmentCells, segmentBytes/int(unsafe.Sizeof(cell[T]{}))))
+	var item T
+	return newUnbounded[T](0, firstSegmentSlots, max(segmentSlots, segmentBytes/max(8, int(unsafe.Sizeof(item)))))
 }
 
 func newUnbounded[T any](start position, firstSegment, maxSegment int) *Unbounded[T] {
@@ -60,6 +62,7 @@ func newUnbounded[T any](start position, firstSegment, maxSegment int) *Unbounde
 	q.first.segment.Store(s, vmem.Relaxed)
 	q.last.segment.Store(s, vmem.Relaxed)
 	q.head.Store(start, vmem.Relaxed)
+	q.ready.Store(start, vmem.Relaxed)
 	q.tail.Store(start, vmem.Relaxed)
 	q.pacer.init(math.MaxInt)
 	return q
@@ -86,8 +89,9 @@ func (q *Unbounded[T]) enqueue(v T) (err error) {
 	inline.Call(func() {
 		s := q.last.load()
 		t := q.draw(1)
-		if c := s.at(t); c != nil && t&flags == 0 {
-			c.fill(v)
+		if i, within := s.index(t); within && t&flags == 0 {
+			s.slots[i].Set(v)
+			s.mark(i, 1)
 		} else {
 			err = q.putOne(s, t, v)
 		}
@@ -138,11 +142,13 @@ func (q *Unbounded[T]) dequeue(ctx context.Context, m mode) (v T, err error) {
 	inline.Call(func() {
 		s := q.first.load()
 		h := q.head.Load(vmem.Relaxed)
-		c := s.at(h)
-		if filled := c != nil && c.isFilled(); filled && q.head.CompareAndSwap(h, h+step, vmem.Relaxed, vmem.Relaxed) {
-			v = takeFrom(&c.item, q.scrub)
+		i, within := s.index(h)
+		// Pairs with collect, whose caller saw the slots before ready filled.
+		known := within && distance(h, q.ready.Load(vmem.Acquire)) > 0
+		if known && q.head.CompareAndSwap(h, h+step, vmem.Relaxed, vmem.Relaxed) {
+			v = takeFrom(&s.slots[i], q.scrub)
 		} else {
-			v, err = q.takeOne(ctx, h, c, filled, m)
+			v, err = q.takeOne(ctx, known, m)
 		}
 	})
 	return v, err

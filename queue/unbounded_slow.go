@@ -15,14 +15,14 @@ func (q *Unbounded[T]) put(s *segment[T], t position, vs []T) error {
 	if t&closed != 0 {
 		return ErrClosed
 	}
-	for i := range vs {
-		c := s.at(t + steps(i))
-		for ; c == nil; c = s.at(t + steps(i)) {
+	for done := 0; done < len(vs); {
+		if i, within := s.index(t + steps(done)); within {
+			done += s.fill(i, vs[done:])
+		} else {
 			next := s.extend(q.maxSegment)
 			q.last.advance(s, next)
 			s = next
 		}
-		c.fill(vs[i])
 	}
 	if t&awaited != 0 {
 		p := q.idle.lock()
@@ -41,13 +41,9 @@ func (q *Unbounded[T]) wakeAndUnlock(p position, n int) {
 	wake(consumers)
 }
 
-// takeOne is the slow path of a consumer that found the head at h, and its cell c,
-// if that was in the cursor's segment, filled or not.
-func (q *Unbounded[T]) takeOne(ctx context.Context, h position, c *cell[T], filled bool, m mode) (T, error) {
-	if filled {
+func (q *Unbounded[T]) takeOne(ctx context.Context, lostRace bool, m mode) (T, error) {
+	if lostRace {
 		q.pacer.giveWay()
-	} else if c != nil && m != try {
-		q.pacer.caughtUp(h)
 	}
 	var buf [1]T
 	_, err := q.take(ctx, buf[:], m)
@@ -56,11 +52,16 @@ func (q *Unbounded[T]) takeOne(ctx context.Context, h position, c *cell[T], fill
 
 // take moves as many items as there are into buf, and at least one unless it fails.
 func (q *Unbounded[T]) take(ctx context.Context, buf []T, m mode) (int, error) {
+	q.pacer.beforeLook(m)
 	for {
 		s, h, t, n := q.claim(len(buf))
 		switch {
 		case n > 0:
-			q.collect(s, h, buf[:n])
+			drawn, filled := distance(h, t), q.collect(s, h, buf[:n])
+			if int64(filled) > drawn {
+				q.pacer.sawPeer()
+			}
+			q.pacer.afterLook(int(drawn))
 			return n, nil
 		case t&closed != 0:
 			return 0, ErrClosed
@@ -97,20 +98,28 @@ func (q *Unbounded[T]) claim(limit int) (s *segment[T], h, t position, n int) {
 }
 
 // collect fills buf from the claimed positions from h on, waiting for any producer
-// that has drawn one of them and not yet filled it.
-func (q *Unbounded[T]) collect(s *segment[T], h position, buf []T) {
-	for i := range buf {
-		c := s.at(h + steps(i))
-		for ; c == nil; c = s.at(h + steps(i)) {
+// that has drawn one of them and not yet filled it. It returns how many slots in a
+// row it saw filled, and leaves word of those beyond buf for later calls.
+func (q *Unbounded[T]) collect(s *segment[T], h position, buf []T) (filled int) {
+	for done := 0; done < len(buf); {
+		i, within := s.index(h + steps(done))
+		if !within {
 			next := s.awaitSuccessor()
 			q.first.advance(s, next)
 			s = next
+			continue
 		}
-		if !c.isFilled() {
-			c.awaitFilled()
+		n := min(len(buf)-done, len(s.slots)-int(i))
+		filled = done + s.awaitFilled(i, n)
+		done += vmem.GetAll(buf[done:], s.slots[i:])
+		if q.scrub {
+			vmem.ClearAll(s.slots[i:][:n])
 		}
-		buf[i] = takeFrom(&c.item, q.scrub)
 	}
+	if filled > len(buf) {
+		q.ready.Store(h+steps(filled), vmem.Release) // passes on what was acquired from their producers
+	}
+	return filled
 }
 
 // await waits for the tail to move on from t, at which the queue was empty.
