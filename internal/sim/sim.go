@@ -103,7 +103,7 @@ type Result struct {
 
 // Explore runs body as the main thread of each execution that the search visits.
 func Explore(ctx context.Context, o Options, body func(*Thread)) Result {
-	e := &exploration{Options: o, body: body, counting: map[site]bool{}, probed: map[probeKey]bool{}}
+	e := &exploration{Options: o, body: body, counting: map[site]bool{}, probed: map[probeKey]bool{}, hints: map[returnChain]*hint{}}
 	if o.Search == Replay {
 		// No watchdog: a debugger may hold a thread for any length of time.
 		return e.replayToken(ctx)
@@ -117,6 +117,7 @@ type exploration struct {
 	body     func(*Thread)
 	counting map[site]bool // hints whose loops were seen to count their rounds
 	probed   map[probeKey]bool
+	hints    map[returnChain]*hint
 	warned   map[string]bool
 	warnings []string
 	pulse    pulse

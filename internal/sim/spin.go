@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/viewfront/viewfront/internal/sim/goroutine"
 	"github.com/viewfront/viewfront/internal/sim/graph"
 	"github.com/viewfront/viewfront/internal/sim/source"
 )
@@ -28,7 +29,10 @@ type Loop struct {
 }
 
 // A site is the innermost part of the stack at a hint.
-type site [8]uintptr
+type site [10]uintptr
+
+// A returnChain is enough return addresses to tell sites apart.
+type returnChain [len(site{}) + 2]uintptr
 
 // A hint is what is known of a site.
 type hint struct {
@@ -54,7 +58,7 @@ func (t *Thread) BeginLoop(l *Loop) {
 // Spin ends a round of a loop.
 func (t *Thread) Spin(l *Loop) {
 	if !t.probing(l) {
-		t.spin(l, hintAt(callSite(), analyse))
+		t.spin(l, t.run.hintHere(analyse))
 	}
 }
 
@@ -62,7 +66,7 @@ func (t *Thread) Spin(l *Loop) {
 // blocks once a round has been repeated exactly so many times.
 func (t *Thread) SpinKnown(l *Loop, repeats int) {
 	if !t.probing(l) {
-		t.spin(l, hintAt(callSite(), func(s site) *hint { return &hint{site: s, repeats: repeats, marked: true} }))
+		t.spin(l, t.run.hintHere(func(s site) *hint { return &hint{site: s, repeats: repeats, marked: true} }))
 	}
 }
 
@@ -119,9 +123,20 @@ func (t *Thread) repeatsRound(l *Loop) bool {
 	})
 }
 
-func callSite() (s site) {
-	runtime.Callers(2, s[:])
-	return s
+// hintHere returns the hint that its caller's callers make. runtime.Callers would
+// take longer than the rest of an execution, so it is asked once for each chain
+// of return addresses.
+func (e *exploration) hintHere(learn func(site) *hint) *hint {
+	var chain returnChain
+	goroutine.ReturnAddresses(chain[:])
+	h := e.hints[chain]
+	if h == nil {
+		var s site
+		runtime.Callers(2, s[:])
+		h = hintAt(s, learn)
+		e.hints[chain] = h
+	}
+	return h
 }
 
 func hintAt(s site, learn func(site) *hint) *hint {

@@ -127,9 +127,10 @@ func (s *exhaustive) read(t graph.Thread, op *graph.Op, cursor int, sp span) err
 	g := s.g
 	newest, n := len(g.Writes(op.Loc))-1, s.choices(t, op)
 	var write graph.Op
+	failureBlocks := op.Wait
 	for i := range n {
 		source := g.Writes(op.Loc)[newest-i]
-		if i > 0 && op.Wait && !op.Succeeds(g.Event(source).Value) {
+		if i > 0 && failureBlocks && !op.Succeeds(g.Event(source).Value) {
 			continue // it would be hopeless
 		}
 		id := g.AddRead(t, op, source)
@@ -145,9 +146,16 @@ func (s *exhaustive) read(t graph.Thread, op *graph.Op, cursor int, sp span) err
 		if err != nil {
 			return err
 		}
+		failureBlocks = failureBlocks || blockedOnFailure(g.Event(id))
 		g.Pop()
 	}
 	return nil
+}
+
+// blockedOnFailure reports whether a thread blocked straight after a failed
+// comparison from which it learnt nothing more, as it then would after any other.
+func blockedOnFailure(e *graph.Event) bool {
+	return e.Next == graph.Block && e.Awaited <= e.Index && e.Order == graph.Relaxed && !e.Succeeds(e.Value)
 }
 
 // places returns the range of positions that a write may directly follow.

@@ -1,0 +1,9 @@
+//go:build !amd64
+
+package goroutine
+
+import "runtime"
+
+// ReturnAddresses fills pcs with the innermost return addresses on the stack, as
+// far as there are any.
+func ReturnAddresses(pcs []uintptr) { runtime.Callers(2, pcs) }
