@@ -212,7 +212,7 @@ func (t *table) replayCommand(r driver.Row) string {
 	return strings.Join(append(words, "-replay", r.Failure.Token), " ")
 }
 
-var plainWord = regexp.MustCompile(`^[\w./,=@+-]+$`)
+var plainWord = regexp.MustCompile(`^[\w./,:=@+-]+$`)
 
 func shellWord(s string) string {
 	if plainWord.MatchString(s) {

@@ -22,6 +22,7 @@ type Options struct {
 	Seed    uint64
 	Replay  string
 	Deep    bool
+	Env     []string // added to the environment of each test process
 
 	// Workers is the number of processes, which then share each search.
 	// With 0, there is one for each core, and each has a test to itself.

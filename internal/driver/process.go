@@ -125,6 +125,7 @@ func (j *job) command(shared bool, scratch string) *exec.Cmd {
 	cmd := exec.Command(j.pkg.Binary, "-test.v=test2json", "-test.paniconexit0", "-test.run="+o.testFlag(j.test.Name))
 	cmd.Dir = j.pkg.Dir
 	cmd.Env = append(cmd.Environ(), harness.SettingsVariable+"="+string(settings), "TMPDIR="+scratch)
+	cmd.Env = append(cmd.Env, o.Env...)
 	if o.Deep {
 		cmd.Env = append(cmd.Env, "VIEWFRONT_DEEP=1")
 	}

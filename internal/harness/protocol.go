@@ -62,6 +62,7 @@ type Result struct {
 
 	Outcomes map[string]int64 `json:",omitempty"`
 	Reached  map[string]int64 `json:",omitempty"`
+	Sites    []Site           `json:",omitempty"` // those reached, under "viewfront weaken"
 }
 
 // Stop reports whether there is no point in further searches for this test.
@@ -88,6 +89,7 @@ func (r *Result) Add(o Result) {
 			r.Warnings = append(r.Warnings, w)
 		}
 	}
+	r.Sites = append(r.Sites, o.Sites...)
 	r.Outcomes = addCounts(r.Outcomes, o.Outcomes)
 	r.Reached = addCounts(r.Reached, o.Reached)
 }

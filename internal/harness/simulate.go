@@ -139,6 +139,7 @@ func (c *Check) run(explore func(*Check)) time.Duration {
 	}
 	explore(c)
 	c.judge()
+	c.result.Sites = takeReachedSites()
 	elapsed := time.Since(start)
 	spent[c.modelName] += elapsed
 	return elapsed

@@ -39,12 +39,12 @@ type insertion struct {
 // guard returns f's source with a call to the harness before each raw use, or
 // nil if it has none. The call refuses the test if a simulated thread makes it,
 // so code that no body reaches raises no alarm. Every line keeps its number.
-func guard(l *listing, f *file) []byte {
+// Any edits given are made too.
+func guard(l *listing, f *file, edits ...insertion) []byte {
 	id := crc32.ChecksumIEEE([]byte(filepath.Base(f.path))) // stable, for the build cache
 	excused := harness.ExcusedLines(f.fset, f.syntax)
 	generics := version.Compare("go"+f.pkg.Module.GoVersion, "go1.18") >= 0
 	tail := hooks
-	var edits []insertion
 	ast.PreorderStack(f.syntax, nil, func(n ast.Node, stack []ast.Node) bool {
 		use, raw := classify(l, f, n, stack)
 		sel, _ := n.(*ast.SelectorExpr)

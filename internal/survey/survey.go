@@ -25,6 +25,8 @@ const (
 type Survey struct {
 	Packages []driver.Package // those with stress tests
 	guarded  map[string][]byte
+	listing  *listing
+	files    []*file
 }
 
 // Take surveys the packages that match the patterns. spec must set the tag vmem.
@@ -48,7 +50,7 @@ func Take(ctx context.Context, spec driver.BuildSpec, patterns []string) (Survey
 		return Survey{}, errors.Join(broken, uncompiled, err)
 	}
 
-	s := Survey{guarded: map[string][]byte{}}
+	s := Survey{guarded: map[string][]byte{}, listing: all, files: files}
 	uses := newUsage(all, files)
 	for _, root := range roots {
 		if tests := uses.tests(root); len(tests) > 0 {

@@ -1,0 +1,147 @@
+package weaken
+
+import (
+	"fmt"
+	"go/ast"
+	"go/constant"
+	"go/types"
+	"regexp"
+	"strings"
+
+	"github.com/viewfront/viewfront/internal/survey"
+	"github.com/viewfront/viewfront/vmem"
+)
+
+const (
+	module      = "github.com/viewfront/viewfront"
+	vmemPackage = module + "/vmem"
+)
+
+// hooks is the file that is added to each instrumented package. The harness is
+// internal, so the file cannot import it, but every test binary here links it.
+const hooks = `package %s
+
+import (
+	_ "unsafe"
+
+	_viewfrontVmem "` + vmemPackage + `"
+)
+
+//go:linkname _viewfrontOrderAt ` + module + `/internal/harness.OrderAt
+func _viewfrontOrderAt(site int, written uint8) uint8
+
+//go:linkname _viewfrontIsWeakened ` + module + `/internal/harness.IsWeakened
+func _viewfrontIsWeakened(site int) bool
+
+func _viewfrontOrder(site int, written _viewfrontVmem.Order) _viewfrontVmem.Order {
+	return _viewfrontVmem.Order(_viewfrontOrderAt(site, uint8(written)))
+}
+
+func _viewfrontFence(site int, fence func(_viewfrontVmem.Order)) func(_viewfrontVmem.Order) {
+	if _viewfrontIsWeakened(site) {
+		return func(order _viewfrontVmem.Order) {
+			if order != _viewfrontVmem.Relaxed {
+				fence(order)
+			}
+		}
+	}
+	return fence
+}
+`
+
+// operations gives the meaning of the order arguments that end each call.
+var operations = map[string][]Operation{
+	"Load": {Load}, "Store": {Store}, "Fence": {Fence}, "CompareAndSwap": {Update, FailedCAS},
+	"Swap": {Update}, "Add": {Update}, "And": {Update}, "Or": {Update},
+}
+
+// instrument returns a file's sites, numbered from firstID, and the insertions
+// that make each switchable. Every line keeps its number.
+//
+// A site is where an order reaches vmem, not where its constant is named: only
+// there is it known what a step weaker means.
+func instrument(f survey.Source, pkg string, firstID int) (sites []Site, edits []survey.Insertion) {
+	reasons := reasonsToStay(f)
+	ast.Inspect(f.Syntax, func(n ast.Node) bool {
+		call, ok := n.(*ast.CallExpr)
+		if !ok {
+			return true
+		}
+		ops := operationsOf(f.Info, call)
+		for i, op := range ops {
+			arg := call.Args[len(call.Args)-len(ops)+i]
+			at := f.Fset.PositionFor(arg.Pos(), false)
+			s := Site{Package: pkg, File: f.Path, Line: at.Line, Column: at.Column, Operation: op, Call: types.ExprString(call.Fun), id: firstID + len(sites)}
+			if value := f.Info.Types[arg].Value; value != nil {
+				order, _ := constant.Uint64Val(constant.ToInt(value))
+				if s.Order = vmem.Order(order); op.weaker(s.Order) == nil {
+					continue
+				}
+			}
+			for line := f.Fset.PositionFor(call.Pos(), false).Line; line <= at.Line; line++ {
+				if reason := reasons[line]; reason != "" {
+					s.Stays = reason
+				}
+			}
+			sites = append(sites, s)
+			if op == Fence {
+				edits = append(edits,
+					survey.Insertion{At: call.Fun.Pos(), Text: fmt.Sprintf("_viewfrontFence(%d, ", s.id)},
+					survey.Insertion{At: call.Fun.End(), Text: ")"})
+			}
+			edits = append(edits,
+				survey.Insertion{At: arg.Pos(), Text: fmt.Sprintf("_viewfrontOrder(%d, ", s.id)},
+				survey.Insertion{At: arg.End(), Text: ")"})
+		}
+		return true
+	})
+	return sites, edits
+}
+
+// operationsOf returns the operations of a call to vmem, whether direct or
+// through an interface or type parameter, and nil for any other call.
+func operationsOf(info *types.Info, call *ast.CallExpr) []Operation {
+	name, _ := ast.Unparen(call.Fun).(*ast.Ident)
+	if selector, ok := ast.Unparen(call.Fun).(*ast.SelectorExpr); ok {
+		name = selector.Sel
+	}
+	callee, ok := info.Uses[name].(*types.Func)
+	if !ok || callee.Pkg() == nil {
+		return nil
+	}
+	receiver := callee.Signature().Recv()
+	if callee.Pkg().Path() != vmemPackage && (receiver == nil || !types.IsInterface(receiver.Type())) {
+		return nil
+	}
+	ops := operations[callee.Name()]
+	if len(call.Args) < len(ops) {
+		return nil
+	}
+	for _, arg := range call.Args[len(call.Args)-len(ops):] {
+		if t := info.TypeOf(arg); t == nil || types.Unalias(t).String() != vmemPackage+".Order" {
+			return nil
+		}
+	}
+	return ops
+}
+
+var stays = regexp.MustCompile(`(?is)\bstays:\s*(\S.*)`)
+
+// reasonsToStay returns, by line, what follows "stays:" in the comment that
+// ends the line or stands alone just above it.
+func reasonsToStay(f survey.Source) map[int]string {
+	reasons := map[int]string{}
+	for _, comment := range f.Syntax.Comments {
+		match := stays.FindStringSubmatch(comment.Text())
+		if match == nil {
+			continue
+		}
+		start := f.Fset.PositionFor(comment.Pos(), false)
+		line := start.Line
+		if strings.TrimSpace(string(f.Text[start.Offset-start.Column+1:start.Offset])) == "" {
+			line = f.Fset.PositionFor(comment.End(), false).Line + 1
+		}
+		reasons[line] = strings.Join(strings.Fields(match[1]), " ")
+	}
+	return reasons
+}

@@ -1,0 +1,97 @@
+// Package weaken finds out which memory orderings a package's checks need.
+//
+// It builds the tests once, with every order argument wrapped in a call that a
+// setting can override. A first run records which tests reach which site. Then
+// each site is made a step weaker, and the tests that reach it run again,
+// quickest first, until one fails. The user's files are never written.
+package weaken
+
+import (
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/viewfront/viewfront/vmem"
+)
+
+// An Operation is the kind of access that an order applies to.
+type Operation string
+
+// The operations.
+const (
+	Load      Operation = "load"
+	Store     Operation = "store"
+	Update    Operation = "update"
+	FailedCAS Operation = "failed cas"
+	Fence     Operation = "fence"
+)
+
+// weaker returns the orders that are one step below o. For a fence, Relaxed
+// means that it is removed.
+func (op Operation) weaker(o vmem.Order) []vmem.Order {
+	switch {
+	case o == vmem.SeqCst && (op == Load || op == FailedCAS):
+		return []vmem.Order{vmem.Acquire}
+	case o == vmem.SeqCst && op == Store:
+		return []vmem.Order{vmem.Release}
+	case o == vmem.SeqCst:
+		return []vmem.Order{vmem.AcqRel}
+	case o == vmem.AcqRel:
+		return []vmem.Order{vmem.Acquire, vmem.Release}
+	case o == vmem.Acquire || o == vmem.Release:
+		return []vmem.Order{vmem.Relaxed}
+	}
+	return nil
+}
+
+// A Site is an order argument in the source.
+type Site struct {
+	Package      string
+	File         string
+	Line, Column int
+	Operation    Operation
+	Call         string // such as "q.tail.Load"
+
+	// Order is 0 for an argument that is not constant and was never evaluated.
+	// If it was, there is a site for each order that it had.
+	Order vmem.Order
+
+	// Stays is the reason that a comment gives for keeping the order.
+	Stays string
+
+	id int
+}
+
+// A Place selects sites. The zero value selects all.
+type Place struct {
+	File         string // the end of a path
+	Line, Column int    // 0 for any
+}
+
+// ParsePlace reads FILE, FILE:LINE or FILE:LINE:COLUMN.
+func ParsePlace(text string) (Place, error) {
+	bad := fmt.Errorf("want FILE.go, FILE.go:LINE or FILE.go:LINE:COLUMN")
+	end := strings.LastIndex(text, ".go")
+	if end < 0 {
+		return Place{}, bad
+	}
+	p := Place{File: filepath.Clean(text[:end+len(".go")])}
+	parts := strings.Split(text[end+len(".go"):], ":")
+	if parts[0] != "" || len(parts) > 3 {
+		return Place{}, bad
+	}
+	for i, part := range parts[1:] {
+		n, err := strconv.Atoi(part)
+		if err != nil || n < 1 {
+			return Place{}, bad
+		}
+		*[]*int{&p.Line, &p.Column}[i] = n
+	}
+	return p, nil
+}
+
+func (p Place) holds(s Site) bool {
+	inFile := p.File == "" || s.File == p.File || strings.HasSuffix(s.File, string(filepath.Separator)+p.File)
+	return inFile && (p.Line == 0 || p.Line == s.Line) && (p.Column == 0 || p.Column == s.Column)
+}
