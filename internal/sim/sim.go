@@ -64,6 +64,9 @@ type Options struct {
 	Claim func(unit int) bool
 	// Progress is called a few times a second.
 	Progress func(Progress)
+	// Restart is called when the search begins again, so that the executions
+	// seen so far no longer count.
+	Restart func()
 
 	// OrdinaryGo lets atomic and ordinary accesses share an address, and makes
 	// threads that are still blocked when the main one has ended a warning.
@@ -99,6 +102,9 @@ type Result struct {
 	Failure    *trace.Failure // if Failed
 	Reason     string         // if Incomplete or Refused
 	Warnings   []string
+
+	// Indivisible says that the search is Incomplete only because it was divided.
+	Indivisible bool
 }
 
 // Explore runs body as the main thread of each execution that the search visits.
@@ -142,6 +148,9 @@ func (e *exploration) explore(ctx context.Context) Result {
 			return e.judge(ctx, r, stats, err)
 		}
 		r.close()
+		if e.Restart != nil {
+			e.Restart()
+		}
 	}
 }
 
@@ -199,7 +208,7 @@ func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err
 	case errors.As(err, &limit):
 		result.Reason = r.endless(limit)
 	default:
-		result.Reason = err.Error()
+		result.Reason, result.Indivisible = err.Error(), errors.As(err, new(*hiddenCount))
 	}
 	return result
 }

@@ -147,6 +147,9 @@ func (t *Thread) fail(f *failure) {
 // does not return.
 func (t *Thread) Refuse(message string) { t.stop(refusal(message + at(userSource(callers())))) }
 
+// RefuseVerbatim is Refuse for a message that already says where.
+func (t *Thread) RefuseVerbatim(message string) { t.stop(refusal(message)) }
+
 // Exit ends t after running its deferred calls.
 func (t *Thread) Exit() { runtime.Goexit() }
 
