@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -82,12 +83,13 @@ func workersFlag(flags *flag.FlagSet, workers *int, usage string) {
 }
 
 // parseShard reads "i/n", in which i counts from 1, and returns i-1 and n.
+// Shard 0 is shard n, so that job runners that count from 0 also cover every shard.
 func parseShard(s string) (shard, shards int, err error) {
 	first, second, _ := strings.Cut(s, "/")
 	i, err1 := strconv.Atoi(first)
 	n, err2 := strconv.Atoi(second)
-	if err1 != nil || err2 != nil || i < 1 || i > n {
+	if err1 != nil || err2 != nil || i < 0 || i > n || n < 1 {
 		return 0, 0, errors.New("want i/n with i from 1 to n, such as 2/4")
 	}
-	return i - 1, n, nil
+	return cmp.Or(i, n) - 1, n, nil
 }

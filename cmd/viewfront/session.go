@@ -60,7 +60,7 @@ func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options)
 		return nil
 	})
 	workersFlag(flags, &o.Workers, "share each search among `N` processes, or \"all\" for one on each core\n(default: tests run side by side, one on each core)")
-	flags.Func("shard", "explore only part `i/n` of each search, for i from 1 to n", func(v string) (err error) {
+	flags.Func("shard", "explore only part `i/n` of each search, for i from 1 to n (or from 0 to n-1)", func(v string) (err error) {
 		o.Shard, o.Shards, err = parseShard(v)
 		return err
 	})

@@ -67,7 +67,7 @@ func (j *job) lead(ctx context.Context) {
 	rows, failedOutside := t.conclude()
 	// A test that checks its own tally after stress.Run has seen only this
 	// process's share, so it may have failed for that reason alone.
-	if j.searches.wereSplit() && (failedOutside || j.searches.wentWrong()) && ctx.Err() == nil {
+	if (failedOutside && j.searches.wereSplit() || j.searches.wentWrong()) && ctx.Err() == nil {
 		t = j.runProcess(ctx, context.Background(), false)
 		rows, _ = t.conclude()
 	}

@@ -18,7 +18,7 @@ type searches struct {
 	byName map[string]*search
 	first  *process
 	split  bool // more than one process has taken part
-	broken bool // the processes disagreed about a search, or one died in it
+	broken bool // a search could not be divided, the processes disagreed about it, or one died in it
 }
 
 type search struct {
@@ -68,6 +68,7 @@ func (ss *searches) handle(p *process, m harness.Message) {
 		p.send(harness.Reply{First: s.unclaimed})
 		s.unclaimed += m.Units
 	case harness.LeaveSearch:
+		ss.broken = ss.broken || m.Result.Indivisible
 		if !m.Result.Stop() {
 			if s.units >= 0 && s.units != m.Units {
 				ss.broken = true

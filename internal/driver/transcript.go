@@ -129,7 +129,7 @@ func (t *transcript) conclude() (rows []Row, failedOutside bool) {
 			if !t.ended && t.cutShort == "" && panicked(t.said(test)) {
 				kind = trace.Panic
 			}
-			t.overrule(test, failure(kind, "the test failed outside the simulator:\n"+t.said(test)))
+			t.overrule(test, failure(kind, withOutput("the test failed outside the simulator", t.said(test))))
 		}
 	}
 
@@ -141,7 +141,7 @@ func (t *transcript) conclude() (rows []Row, failedOutside bool) {
 	case !t.ended && !failedOutside || t.exit != nil && !t.explained(top):
 		failedOutside = true
 		how := cmp.Or(t.exit, fmt.Errorf("exit status 0"))
-		t.overruleUnfinished(failure(trace.Panic, fmt.Sprintf("the test process crashed (%v):\n%s", how, t.said(t.speaker))))
+		t.overruleUnfinished(failure(trace.Panic, withOutput(fmt.Sprintf("the test process crashed (%v)", how), t.said(t.speaker))))
 	}
 	for _, e := range t.rows {
 		if e.open && !e.Stop() {
@@ -199,6 +199,13 @@ func (t *transcript) said(test string) string {
 
 func failure(kind trace.Kind, message string) harness.Result {
 	return harness.Result{Verdict: harness.Failed, Failure: &trace.Failure{Kind: kind, Message: message}}
+}
+
+func withOutput(message, output string) string {
+	if output == "" {
+		return message
+	}
+	return message + ":\n" + output
 }
 
 func panicked(output string) bool {

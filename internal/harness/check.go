@@ -183,17 +183,22 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 	}
 	r := Result{}
 	c.tally = &r
+	o.Restart = func() { r = Result{} }
 	found := sim.Explore(ctx, o, body)
 	running.Store(nil)
 	c.explored += found.Executions
 	c.advance(0, c.sampled)
 
 	r.Verdict, r.Executions, r.Reason, r.Warnings = verdicts[found.Verdict], found.Executions, found.Reason, found.Warnings
+	r.Indivisible = found.Indivisible
 	if r.Failure = found.Failure; r.Failure != nil && r.Failure.Token != "" {
 		token := Token{Model: c.modelName, test: testDigest(c.t.Name()), place: c.place, key: key, execution: r.Failure.Token}
 		r.Failure.Token = token.String()
 	}
-	if r.Verdict == Incomplete && ctx.Err() != nil {
+	if r.Verdict == Failed {
+		r.Executions++ // the failing one
+	}
+	if err := ctx.Err(); err != nil && (r.Reason == err.Error() || r.Reason == context.Cause(ctx).Error()) {
 		r.Reason = whyStopped(ctx)
 		if found.Fraction > 0 && o.Search != sim.Random && o.Search != sim.PCT {
 			r.Reason += fmt.Sprintf(", with about %.2g%% of the search covered", min(100*found.Fraction, 99))

@@ -79,6 +79,7 @@ type hardware struct {
 	rounds   atomic.Int64 // begun
 	outcomes map[string]int64
 	failed   chan fault // holds the first fault
+	faulty   atomic.Bool
 }
 
 // run repeats body until it has done its rounds, fails or hangs.
@@ -133,10 +134,9 @@ func (h *hardware) repeat(body func(*T)) {
 		rounds, limit = rounds*deepFactor, limit*deepFactor
 	}
 	start := time.Now()
-	for n := int64(0); n < rounds && time.Since(start) < limit && len(h.failed) == 0 && h.ctx.Err() == nil; n++ {
+	for n := int64(0); n < rounds && time.Since(start) < limit && !h.faulty.Load() && h.ctx.Err() == nil; n++ {
 		h.rounds.Add(1)
-		r := &round{hardware: h, gate: time.Now().Add(gateDelays[n%int64(len(gateDelays))])}
-		r.run(body)
+		newRound(h, n).run(body)
 	}
 }
 

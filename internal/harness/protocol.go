@@ -60,6 +60,8 @@ type Result struct {
 	Reason     string         `json:",omitempty"` // why it is incomplete or refused, or a remark on a pass
 	Warnings   []string       `json:",omitempty"`
 
+	Indivisible bool `json:",omitempty"` // incomplete only because the search was divided
+
 	Outcomes map[string]int64 `json:",omitempty"`
 	Reached  map[string]int64 `json:",omitempty"`
 	Sites    []Site           `json:",omitempty"` // those reached, under "viewfront weaken"

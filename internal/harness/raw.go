@@ -16,7 +16,7 @@ var running atomic.Pointer[simulated]
 // test, unless always is false and no other thread can be running.
 func ReachedRaw(what, where string, always bool) {
 	if t := sim.Current(); t != nil && !t.Aborting() && (always || concurrent(t)) {
-		t.Refuse(rawMessage(what, where))
+		t.RefuseVerbatim(rawMessage(what, where))
 	}
 }
 

@@ -23,11 +23,18 @@ var gateDelays = []time.Duration{0, 10 * time.Microsecond, 30 * time.Microsecond
 // round is one execution on real goroutines.
 type round struct {
 	*hardware
+	delay   time.Duration
 	gate    time.Time
+	abreast bool // each new thread starts level with its parent, and not with its siblings
 	threads sync.WaitGroup
 
 	mu  sync.Mutex // guards log and hardware.outcomes
 	log []string
+}
+
+func newRound(h *hardware, n int64) *round {
+	delay := gateDelays[n%int64(len(gateDelays))]
+	return &round{hardware: h, delay: delay, gate: time.Now().Add(delay), abreast: n%5 == 4}
 }
 
 func (r *round) run(body func(*T)) {
@@ -49,6 +56,7 @@ func (r *round) thread(f func()) {
 func (r *round) report(kind trace.Kind, message string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	r.faulty.Store(true)
 	select {
 	case r.failed <- fault{kind, strings.Join(append(slices.Clip(r.log), message), "\n")}:
 	default:
@@ -56,11 +64,20 @@ func (r *round) report(kind trace.Kind, message string) {
 }
 
 func (r *round) Go(f func()) {
+	gate := r.gate
+	if r.abreast {
+		gate = time.Now().Add(r.delay)
+		defer spinUntil(gate)
+	}
 	r.threads.Go(func() {
-		for time.Until(r.gate) > 0 {
-		}
+		spinUntil(gate)
 		r.thread(f)
 	})
+}
+
+func spinUntil(t time.Time) {
+	for time.Until(t) > 0 {
+	}
 }
 
 func (r *round) Wait()            { r.threads.Wait() }

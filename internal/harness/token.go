@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"hash/fnv"
 	"strings"
+
+	"github.com/viewfront/viewfront/internal/sim/search"
 )
 
 const tokenVersion = "vf1"
@@ -25,8 +27,12 @@ func ParseToken(s string) (Token, error) {
 	if v := parts[0]; v != tokenVersion && len(parts) > 1 && strings.HasPrefix(v, "vf") {
 		return Token{}, fmt.Errorf("the replay token has version %.8q, and this Viewfront reads %q", v, tokenVersion)
 	}
-	if len(parts) == 6 && parts[0] == tokenVersion && parts[5] != "" {
-		if key, err := base64.RawURLEncoding.DecodeString(parts[4]); err == nil {
+	if len(parts) == 6 && parts[0] == tokenVersion {
+		m, _, err := search.ParseToken(parts[5])
+		if err != nil {
+			return Token{}, err
+		}
+		if key, err := base64.RawURLEncoding.DecodeString(parts[4]); err == nil && m.String() == parts[3] {
 			return Token{test: parts[1], place: parts[2], Model: parts[3], key: string(key), execution: parts[5]}, nil
 		}
 	}

@@ -2,11 +2,11 @@ package harness
 
 import "testing"
 
-const storedToken = "vf1.0ccb.0badcafe.tso.a2V5.1.abc"
+const storedToken = "vf1.0ccb.0badcafe.rc11.a2V5.vf1-AAEAAb2FgVc"
 
 func TestStoredTokenOpens(t *testing.T) {
 	got, err := ParseToken(storedToken)
-	want := Token{Model: "tso", test: testDigest("TestRing"), place: "0badcafe", key: "key", execution: "1.abc"}
+	want := Token{Model: "rc11", test: testDigest("TestRing"), place: "0badcafe", key: "key", execution: "vf1-AAEAAb2FgVc"}
 	if err != nil || got != want || !got.IsFor("TestRing") || got.IsFor("TestOther") {
 		t.Errorf("got %#v, %v; want %#v", got, err, want)
 	}

@@ -1,0 +1,159 @@
+//go:build !race && !vmem
+
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+func TestPassingRows(t *testing.T) {
+	wantRows(t, checkShop(t, "orders", "-json", "-run", "Pass|NotStress").records(t, 0), withCount,
+		"TestPassRelease rc11 verified 2",
+		"TestPassThroughHelper rc11 verified 1",
+		"TestPassTwoRuns rc11 verified 10",
+		"TestPassParallel/two rc11 verified 6",
+		"TestPassParallel/three rc11 verified 90",
+		"TestPassTwoModels sc verified 3",
+		"TestPassTwoModels tso verified 4",
+		"TestPassOutcomes rc11 verified 4",
+		"TestPassExpected rc11 verified expected assertion",
+		"FuzzPass/seed#0 rc11 sampled 1")
+}
+
+func TestOnlyStressTestsAreBuilt(t *testing.T) {
+	checkShop(t, "orders", "-run", "PassRelease")
+	packages, err := builtShop()
+	if len(packages) != 2 {
+		t.Errorf("built %+v, want orders and raw", packages)
+	}
+	wantText(t, fmt.Sprint(err), "broken_test.go:9", "noSuchBody")
+}
+
+func TestFailingRows(t *testing.T) {
+	o := checkShop(t, "orders", "-json", "-run", "Fail")
+	wantRows(t, o.records(t, 1), withKind,
+		"TestFailSecondRun/a_b rc11 failed assertion",
+		"TestFailPanic rc11 failed panic",
+		"TestFailRace rc11 failed race",
+		"TestFailDeadlock rc11 failed deadlock",
+		"TestFailAfterRun rc11 failed assertion",
+		"TestFailBeforeRun rc11 failed assertion",
+		"TestFailOuterT rc11 failed assertion",
+		"TestFailInCleanup rc11 failed panic",
+		"TestFailByExit rc11 failed panic",
+		"TestFailOneSubtest/good rc11 verified",
+		"TestFailOneSubtest/bad rc11 failed assertion")
+	wantText(t, o.stderr, "too late", "too early", "the wrong t", "in cleanup", "exit status 7", "bodies_test.go:26")
+}
+
+func TestTable(t *testing.T) {
+	o := checkShop(t, "orders", "-run", "PassExpected|PassSkipped|PassOutcomes|Parallel/two|FailSecondRun", "-v")
+	wantText(t, o.stdout, "VERDICT", "TestPassParallel/two", "(found the expected assertion)", "stale <data>", "not today",
+		"1  00\n", "Replay: viewfront check ./testdata/shop/orders -replay vf1.", "3 verified, 1 failed, 1 skipped")
+	if o.code != 1 || strings.Contains(o.stdout, "\x1b") || strings.Contains(o.stdout, "three") {
+		t.Errorf("exit code %d, and:\n%s", o.code, o.stdout)
+	}
+}
+
+func TestAnotherModel(t *testing.T) {
+	wantRows(t, checkShop(t, "orders", "-json", "-model", "sc", "-run", "PassOutcomes|PassExpected|TwoModels").records(t, 0), withCount,
+		"TestPassOutcomes sc verified 3", "TestPassExpected sc verified 2", "TestPassTwoModels sc verified 3")
+	o := checkShop(t, "orders", "-json", "-model", "ra", "-run", "TwoModels")
+	wantRows(t, o.records(t, 2), withCount)
+	wantText(t, o.stderr, "written only for sc and tso")
+}
+
+func TestNoTestMatches(t *testing.T) {
+	o := checkShop(t, "orders", "-json", "-run", "Nothing")
+	wantRows(t, o.records(t, 2), withCount)
+	wantText(t, o.stderr, `matches -run "Nothing"`)
+}
+
+func TestReplayAndPictures(t *testing.T) {
+	first := checkShop(t, "orders", "-json", "-run", "FailSecondRun", "-model", "rc11,sc").records(t, 1)["TestFailSecondRun/a_b rc11"]
+	page, graph := filepath.Join(t.TempDir(), "f.html"), filepath.Join(t.TempDir(), "f.dot")
+	again := checkShop(t, "orders", "-json", "-replay", first.Replay, "-html", page, "-dot", graph).records(t, 1)
+	wantRows(t, again, func(r record) string { return r.Message + " " + r.Replay }, "TestFailSecondRun/a_b rc11 "+first.Message+" "+first.Replay)
+	for path, want := range map[string]string{page: "stale &lt;data&gt;", graph: "digraph"} {
+		text, _ := os.ReadFile(path)
+		wantText(t, string(text), want)
+	}
+	if o := checkShop(t, "raw", "-replay", first.Replay); o.code != 2 {
+		t.Errorf("another package's token gave exit code %d", o.code)
+	}
+	if o := checkShop(t, "orders", "-replay", first.Replay[:len(first.Replay)-2]); o.code != 2 {
+		t.Errorf("a cut token gave exit code %d\n%s", o.code, o.stdout)
+	}
+}
+
+func TestSampling(t *testing.T) {
+	wantRows(t, checkShop(t, "orders", "-json", "-sample", "3", "-run", "LargeOutcomes|Endless").records(t, 0), withCount,
+		"TestLargeOutcomes rc11 sampled 3", "TestEndless rc11 sampled 3")
+	token := func() string {
+		return checkShop(t, "orders", "-json", "-sample", "500", "-seed", "7", "-run", "FailSecondRun").records(t, 1)["TestFailSecondRun/a_b rc11"].Replay
+	}
+	if a, b := token(), token(); a == "" || a != b {
+		t.Errorf("one seed gave the failures %q and %q", a, b)
+	}
+}
+
+// largeCount is 12!/(4!4!4!).
+const largeCount = 34650
+
+func TestWorkersAddUp(t *testing.T) {
+	verified := fmt.Sprint(" rc11 verified ", largeCount)
+	wantRows(t, checkShop(t, "orders", "-json", "-workers", "6", "-run", "Large|HiddenTally").records(t, 0), withCount,
+		"TestLargeCount"+verified, "TestLargeOutcomes"+verified, "TestLargeOwnTally"+verified, "TestHiddenTally"+verified)
+}
+
+func TestShardsAddUp(t *testing.T) {
+	sums := map[string]record{}
+	for i := range 3 {
+		o := checkShop(t, "orders", "-json", "-workers", "2", "-shard", fmt.Sprint(i, "/3"), "-run", "Large|PassTwoRuns|PassExpected")
+		for key, r := range o.records(t, 0) {
+			if r.Test == "TestLargeCount" && (r.Executions < largeCount/6 || r.Executions > largeCount/2) {
+				t.Errorf("shard %d has %d of %d executions", i, r.Executions, largeCount)
+			}
+			r.Executions += sums[key].Executions
+			r.ExpectedFault += sums[key].ExpectedFault
+			sums[key] = r
+		}
+	}
+	verified := fmt.Sprint(" rc11 verified ", largeCount)
+	wantRows(t, sums, withCount, "TestLargeCount"+verified, "TestLargeOutcomes"+verified, "TestLargeOwnTally"+verified,
+		"TestPassTwoRuns rc11 verified 10", "TestPassExpected rc11 verified expected assertion")
+}
+
+func TestTimeLimit(t *testing.T) {
+	t.Parallel()
+	records := checkShop(t, "orders", "-json", "-timeout", "300ms", "-workers", "3", "-run", "Endless|Stuck").records(t, 3)
+	wantRows(t, records, withKind, "TestEndless rc11 incomplete", "TestStuck rc11 incomplete", "TestStuckOutside rc11 incomplete")
+	wantText(t, records["TestEndless rc11"].Reason, "the time limit of 300ms ran out")
+	wantText(t, records["TestStuck rc11"].Reason, "orders_test.go:")
+	wantText(t, records["TestStuckOutside rc11"].Reason, "killed after the time limit")
+}
+
+func TestRawSynchronisationIsRefused(t *testing.T) {
+	records := checkShop(t, "raw", "-json").records(t, 2)
+	marker := regexp.MustCompile(`// raw: (\w+)`)
+	for _, name := range []string{"raw/raw_test.go", "helper/helper.go"} {
+		source, err := os.ReadFile(filepath.Join(shopDir, name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i, line := range strings.Split(string(source), "\n") {
+			if m := marker.FindStringSubmatch(line); m != nil {
+				r := records[m[1]+" rc11"]
+				wantText(t, m[1]+" "+r.Verdict+" "+r.Reason, "refused", fmt.Sprintf("%s:%d:", filepath.Base(name), i+1), "viewfront test")
+				delete(records, m[1]+" rc11")
+			}
+		}
+	}
+	wantRows(t, records, withKind, "TestFineLocker rc11 verified", "TestFineOutsideTheBody rc11 verified",
+		"TestFineBookkeeping rc11 verified", "TestFineUnreached rc11 verified", "TestFineExcused rc11 verified")
+}

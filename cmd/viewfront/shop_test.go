@@ -1,0 +1,127 @@
+//go:build !race && !vmem
+
+// These tests run the command on the module in testdata/shop. It builds its
+// own test binaries, so one mode is enough.
+
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/viewfront/viewfront/internal/driver"
+)
+
+// asCommand makes the test binary act as the command itself.
+const asCommand = "VIEWFRONT_TEST_AS_COMMAND"
+
+var shopDir, shopScratch string
+
+func TestMain(m *testing.M) {
+	if os.Getenv(asCommand) != "" {
+		main()
+	}
+	var err error
+	if shopDir, err = filepath.Abs("testdata/shop"); err != nil {
+		panic(err)
+	}
+	if shopScratch, err = os.MkdirTemp("", "shop with space"); err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(shopScratch)
+	m.Run()
+}
+
+// builtShop builds the shop once, since linking takes longer than any of its tests.
+var builtShop = sync.OnceValues(func() ([]driver.Package, error) {
+	spec := driver.BuildSpec{Dir: shopDir, Flags: []string{driver.TagsFlag("vmem")}, Env: []string{"GOWORK=off"}, TempDir: shopScratch}
+	return buildStressTests(context.Background(), spec, []string{"./..."}, driver.Options{})
+})
+
+type outcome struct {
+	code           int
+	stdout, stderr string
+}
+
+// checkShop runs "check" on one of the shop's packages, as already built.
+func checkShop(t *testing.T, pkg string, args ...string) outcome {
+	t.Helper()
+	if _, err := os.Stat(filepath.Join(shopDir, "go.mod")); err != nil {
+		t.Skip("a module zip leaves out the nested module testdata/shop")
+	}
+	packages, err := builtShop()
+	packages = slices.DeleteFunc(slices.Clone(packages), func(p driver.Package) bool { return p.ImportPath != "example.com/shop/"+pkg })
+	if len(packages) == 0 {
+		t.Fatalf("%s was not built: %v", pkg, err)
+	}
+	check := command{name: "check", define: func(flags *flag.FlagSet) runner {
+		return newSession("check", flags, driver.Options{Timeout: defaultTimeout}).runner("vmem", "stress test",
+			func(context.Context, driver.BuildSpec, []string, driver.Options) ([]driver.Package, error) {
+				return packages, nil
+			})
+	}}
+	var stdout, stderr bytes.Buffer
+	code := check.run(t.Context(), newConsole(nil, &stdout, &stderr), args)
+	return outcome{code, stdout.String(), stderr.String()}
+}
+
+// records returns the rows that -json printed, by "test model".
+func (o outcome) records(t *testing.T, wantCode int) map[string]record {
+	t.Helper()
+	if o.code != wantCode {
+		t.Errorf("exit code %d, want %d\n%s%s", o.code, wantCode, o.stdout, o.stderr)
+	}
+	records := map[string]record{}
+	for line := range strings.Lines(o.stdout) {
+		var r record
+		if err := json.Unmarshal([]byte(line), &r); err != nil {
+			t.Fatalf("%q is not JSON: %v", line, err)
+		}
+		if _, repeated := records[r.Test+" "+r.Model]; repeated {
+			t.Errorf("two rows for %s under %s", r.Test, r.Model)
+		}
+		records[r.Test+" "+r.Model] = r
+	}
+	return records
+}
+
+// wantRows compares all the rows with a summary of each.
+func wantRows(t *testing.T, records map[string]record, summary func(record) string, want ...string) {
+	t.Helper()
+	var got []string
+	for key, r := range records {
+		got = append(got, strings.TrimSpace(key+" "+summary(r)))
+	}
+	slices.Sort(got)
+	slices.Sort(want)
+	if !slices.Equal(got, want) {
+		t.Errorf("rows:\n%s\nwant:\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
+	}
+}
+
+func withCount(r record) string {
+	if r.ExpectedFault != "" {
+		return r.Verdict + " expected " + r.ExpectedFault
+	}
+	return fmt.Sprint(r.Verdict, " ", r.Executions)
+}
+
+func withKind(r record) string { return r.Verdict + " " + r.Kind }
+
+func wantText(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("%q is missing from:\n%s", part, text)
+		}
+	}
+}

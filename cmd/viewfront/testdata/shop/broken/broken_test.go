@@ -1,0 +1,9 @@
+package broken
+
+import (
+	"testing"
+
+	"github.com/viewfront/viewfront/stress"
+)
+
+func TestDoesNotCompile(t *testing.T) { stress.Run(t, noSuchBody) }

@@ -1,0 +1,23 @@
+// Package helper hides stress and raw synchronisation behind another package.
+package helper
+
+import (
+	"sync/atomic"
+	"testing"
+
+	"github.com/viewfront/viewfront/stress"
+)
+
+// Suite runs a body through a method.
+type Suite struct{}
+
+// Check runs an empty body.
+func (Suite) Check(t *testing.T) { stress.Run(t, func(*stress.T) {}) }
+
+// Counter loses updates, which the simulator cannot see.
+type Counter struct{ n atomic.Int64 }
+
+// Increment adds one.
+func (c *Counter) Increment() {
+	c.n.Store(c.n.Load() + 1) // raw: TestAtomicBehindAnInterface
+}

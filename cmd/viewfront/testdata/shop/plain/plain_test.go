@@ -1,0 +1,5 @@
+package plain
+
+import "testing"
+
+func TestNeverRun(t *testing.T) { t.Fatal("check ran a package that does not use stress") }
