@@ -36,6 +36,8 @@ type Violation struct {
 	Kind    trace.Kind
 	Message string
 	Calls   []Call
+	// Standing, if set, is the thread whose present point is at fault.
+	Standing *Thread
 }
 
 // Call is an operation on an object, for a Violation to point at.
@@ -203,6 +205,9 @@ func (r *Run) judgeBy(judges []func() *Violation) {
 	for i := 0; i < len(judges) && r.err == nil; i++ {
 		if v := judges[i](); v != nil {
 			r.err = &failure{Violation: *v}
+			if r.tracer != nil && v.Standing != nil {
+				r.tracer.add(v.Standing, v.Standing.stack, trace.Step{Op: "fail", Culprit: true})
+			}
 		}
 	}
 }

@@ -100,7 +100,9 @@ func (t *Thread) spin(l *Loop, h *hint) {
 		l.repeats = 0
 	}
 	counting := t.run.counting[h.site]
-	if fruitless && l.repeats >= h.repeats && !counting {
+	// A fruitless round can still move the thread's view, which OnState may look at.
+	moved := len(t.run.onState) > 0 && l.repeats == 0
+	if fruitless && l.repeats >= h.repeats && !counting && !moved {
 		if t.startProbe(l, h) {
 			return
 		}
@@ -119,8 +121,22 @@ func (t *Thread) repeatsRound(l *Loop) bool {
 	g := t.run.g
 	events := g.Events(t.id)
 	return slices.EqualFunc(events[l.previous:l.start], events[l.start:t.steps], func(a, b graph.ID) bool {
-		return g.Event(a).Op == g.Event(b).Op
+		return g.Event(a).Op == g.Event(b).Op && (len(t.run.onState) == 0 || origin(g, a) == origin(g, b))
 	})
+}
+
+// origin returns the write that a read saw, looking through the updates that put
+// back the value they read: spinning threads make those without end.
+func origin(g *graph.Graph, read graph.ID) graph.ID {
+	e := g.Event(read)
+	if e.Kind != graph.Read {
+		return graph.None
+	}
+	writes, i := g.Writes(e.Loc), g.Position(e.From)
+	for g.Event(writes[i]).Exclusive && g.Event(writes[i-1]).Value == e.Value {
+		i--
+	}
+	return writes[i]
 }
 
 // hintHere returns the hint that its caller's callers make. runtime.Callers would

@@ -103,6 +103,15 @@ func (t *Thread) Signal() Token {
 	return Token{t.Point()}
 }
 
+// Stand is a step that does nothing, so that OnState sees t at this point.
+func (t *Thread) Stand() {
+	t.op = graph.Op{Kind: graph.Signal, Operand: standing}
+	t.perform()
+}
+
+// standing marks the Signal that Stand makes, which traces leave out.
+const standing = 1
+
 // Sync makes all that preceded a Signal happen before t's next step.
 func (t *Thread) Sync(token Token) {
 	if from := token.after; from.Index > 0 && from.Thread != t.id {

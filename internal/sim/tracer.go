@@ -110,6 +110,7 @@ func (tr *tracer) event(t *Thread, id graph.ID) {
 		if step.Op = "signal"; e.Value != 0 {
 			step.Op = "end"
 		}
+		step.minor = e.Operand == standing
 	}
 }
 

@@ -106,6 +106,27 @@ func (g *Graph) view(id ID, l Loc, floor int) int {
 	return floor
 }
 
+// Releases reports whether an acquiring read of write synchronises with anything.
+func (g *Graph) Releases(write ID) bool {
+	w := &g.events[write]
+	return w.head != None || w.carried.len != 0
+}
+
+// ReleasedView returns the view of l that an acquiring read of write takes on.
+func (g *Graph) ReleasedView(write ID, l Loc) int {
+	w := &g.events[write]
+	floor := g.View(w.head, l)
+	if w.Loc == l {
+		floor = max(floor, int(w.position))
+	}
+	for _, user := range g.locations[l].users {
+		if seen := g.count(w.carried, user.Thread); seen > 0 {
+			floor = max(floor, g.View(g.threads[user.Thread].events[seen-1], l))
+		}
+	}
+	return floor
+}
+
 // Settled returns the position of l's last write before the latest barrier.
 func (g *Graph) Settled(l Loc) int {
 	if len(g.barriers) == 0 {
