@@ -1,11 +1,6 @@
 package queue
 
-import (
-	"runtime"
-	"sync/atomic"
-
-	"github.com/viewfront/viewfront/vmem"
-)
+import "github.com/viewfront/viewfront/vmem"
 
 // A pacer times one end's looks at the other.
 //
@@ -14,14 +9,14 @@ import (
 // caught up stays away for a few microseconds, and then finds hundreds of them.
 // While they come one at a time it looks often instead, for the sake of latency.
 //
-// A pacer only ever delays its caller. Its fields are hints that decide nothing
-// else, which is why they are not vmem cells for the simulator to explore.
+// A pacer only ever delays its caller. Its cells are hints, which it leaves alone
+// where it does not spin, so they add nothing to the simulator's search.
 type pacer struct {
 	pauses    int // how long to stay away; 0 where spinning cannot pay
 	yields    int
-	lastStall atomic.Uint64 // the position at which this end last had to wait
-	flow      atomic.Uint32
-	misses    atomic.Uint32 // waits in a row that spinning did not end
+	lastStall vmem.Uint64 // the position at which this end last had to wait
+	flow      vmem.Uint32
+	misses    vmem.Uint32 // waits in a row that spinning did not end
 }
 
 // The values of pacer.flow.
@@ -49,7 +44,7 @@ const (
 )
 
 func (p *pacer) init(capacity int) {
-	if capacity >= leastCapacityToSpin && runtime.GOMAXPROCS(0) > 1 {
+	if capacity >= leastCapacityToSpin && vmem.CanSpin() {
 		p.pauses = min(capacity/4, longestPause)
 	}
 	if capacity >= leastCapacityToYield {
@@ -66,28 +61,34 @@ func (p *pacer) giveWay() {
 
 // beforeLook stays away if the last look came too soon.
 func (p *pacer) beforeLook(m mode) {
-	if m == block && p.flow.Load() == crowding {
+	if p.pauses > 0 && m == block && p.flow.Load(vmem.Relaxed) == crowding {
 		vmem.Pause(p.pauses)
 	}
 }
 
 // afterLook records that a look found n items, or free slots.
 func (p *pacer) afterLook(n int) {
-	switch flow := p.flow.Load(); {
+	if p.pauses > 0 {
+		p.judge(n)
+	}
+}
+
+func (p *pacer) judge(n int) {
+	switch flow := p.flow.Load(vmem.Relaxed); {
 	case flow == calm:
 	case n >= plentyFactor*p.pauses:
-		p.flow.Store(streaming)
+		p.flow.Store(streaming, vmem.Relaxed)
 	case flow == streaming:
-		p.flow.Store(crowding)
+		p.flow.Store(crowding, vmem.Relaxed)
 	default: // staying away did not help
-		p.flow.Store(calm)
+		p.flow.Store(calm, vmem.Relaxed)
 	}
 }
 
 // sawPeer records that the other end moved while this one looked.
 func (p *pacer) sawPeer() {
-	if p.pauses > 0 && p.flow.Load() == calm {
-		p.flow.Store(streaming)
+	if p.pauses > 0 && p.flow.Load(vmem.Relaxed) == calm {
+		p.flow.Store(streaming, vmem.Relaxed)
 	}
 }
 
@@ -101,7 +102,7 @@ func (p *pacer) spin(other *vmem.Uint64, seen position, m mode) bool {
 	if p.pauses == 0 {
 		return false
 	}
-	misses := p.misses.Load()
+	misses := p.misses.Load(vmem.Relaxed)
 	pauses, inStream := shortPause, p.inStream(seen)
 	if inStream && m == blockBatch {
 		pauses = p.pauses / 2 // batches fill or drain the queue sooner
@@ -109,19 +110,19 @@ func (p *pacer) spin(other *vmem.Uint64, seen position, m mode) bool {
 		pauses = p.pauses
 	}
 	if misses >= missesToGiveUp && misses%retryInterval != 0 || !vmem.Watch(other, seen, spinBudget/pauses, pauses) {
-		p.misses.Store(misses + 1)
+		p.misses.Store(misses+1, vmem.Relaxed)
 		return false
 	}
 	if misses != 0 {
-		p.misses.Store(0)
+		p.misses.Store(0, vmem.Relaxed)
 	}
 	if inStream {
-		p.flow.Store(crowding)
+		p.flow.Store(crowding, vmem.Relaxed)
 	}
 	return true
 }
 
 // inStream records a stall, and reports whether several items came since the last.
 func (p *pacer) inStream(at position) bool {
-	return distance(p.lastStall.Swap(at), at) > 1
+	return distance(p.lastStall.Swap(at, vmem.Relaxed), at) > 1
 }

@@ -26,3 +26,10 @@ func Watch(x *Uint64, old uint64, looks, pauses int) bool {
 	}
 	return false
 }
+
+// CanSpin reports whether another goroutine can run while the caller spins, so that
+// pacing may pay. That is not so with GOMAXPROCS=1, nor in a simulation. It takes the
+// scheduler's lock: ask once, and let the answer decide nothing but delays.
+func CanSpin() bool {
+	return !(simulated && current() != nil) && runtime.GOMAXPROCS(0) > 1
+}
