@@ -43,7 +43,15 @@ type memory struct {
 	cells     []cell           // by location
 	bound     []graph.Loc      // those in use
 	pointers  []unsafe.Pointer // by write event
-	undo      []func()
+	undo      []undo
+}
+
+// An undo takes back a write to a plain cell, by calling restore if there is one.
+type undo struct {
+	address unsafe.Pointer
+	shape   shape
+	old     value
+	restore func()
 }
 
 // A cell's real memory follows its newest write, so that ordinary code sees what
@@ -66,15 +74,14 @@ func read(p unsafe.Pointer, s shape) value {
 	return value{pointer: *(*unsafe.Pointer)(p)}
 }
 
-func (c *cell) write(v value) {
-	c.value = v
-	switch c.shape {
+func write(p unsafe.Pointer, s shape, v value) {
+	switch s {
 	case word32:
-		*(*uint32)(c.address) = uint32(v.word)
+		*(*uint32)(p) = uint32(v.word)
 	case word64:
-		*(*uint64)(c.address) = v.word
+		*(*uint64)(p) = v.word
 	case pointer:
-		*(*unsafe.Pointer)(c.address) = v.pointer
+		*(*unsafe.Pointer)(p) = v.pointer
 	}
 }
 
@@ -85,12 +92,16 @@ func (m *memory) reset() {
 	for _, l := range m.bound {
 		c := &m.cells[l]
 		if !c.forgotten && c.value != c.initial && c.intact() {
-			c.write(c.initial)
+			write(c.address, c.shape, c.initial)
 		}
 		c.address = nil
 	}
 	for i := len(m.undo) - 1; i >= 0; i-- {
-		m.undo[i]()
+		if u := &m.undo[i]; u.restore != nil {
+			u.restore()
+		} else {
+			write(u.address, u.shape, u.old)
+		}
 	}
 	m.bound, m.undo = m.bound[:0], m.undo[:0]
 	m.locations.reset()
@@ -240,8 +251,7 @@ func (m *memory) apply(t *Thread, id graph.ID, e *graph.Event) {
 			return
 		}
 		id = g.Events(t.id)[t.steps]
-		write := g.Event(id)
-		e, changes = write, write.Value != e.Value
+		e, changes = g.Event(id), g.Event(id).Value != e.Value
 		t.advance(id, e)
 	}
 	if changes && t.quiet == 0 {
@@ -253,7 +263,7 @@ func (m *memory) apply(t *Thread, id graph.ID, e *graph.Event) {
 		m.hold(id, written.pointer)
 	}
 	if c := &m.cells[e.Loc]; g.Position(id) > g.Position(c.newest) {
-		c.newest = id
-		c.write(written)
+		c.newest, c.value = id, written
+		write(c.address, c.shape, written)
 	}
 }

@@ -3,6 +3,7 @@ package sim
 import (
 	"bytes"
 	"fmt"
+	"reflect"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/sim/graph"
@@ -31,7 +32,7 @@ func GetPlain[T any](t *Thread, p *T) T {
 
 // SetPlain writes a plain cell.
 func SetPlain[T any](t *Thread, p *T, v T) {
-	old := *p
+	_ = *p
 	switch {
 	case unsafe.Sizeof(v) == 0:
 	case t.run.Model.DefinesRaces():
@@ -41,7 +42,7 @@ func SetPlain[T any](t *Thread, p *T, v T) {
 		if !bytes.Equal(bytesOf(p), bytesOf(&v)) && t.quiet == 0 {
 			t.effects++
 		}
-		t.run.memory.undo = append(t.run.memory.undo, func() { *p = old })
+		remember(&t.run.memory, p)
 		if t.watched() {
 			step := -1
 			if t.run.tracer != nil {
@@ -51,6 +52,25 @@ func SetPlain[T any](t *Thread, p *T, v T) {
 		}
 		*p = v
 	}
+}
+
+// remember arranges for *p to be put back when the execution ends, in case it was
+// made outside the body. The common kinds of value need no closure.
+func remember[T any](m *memory, p *T) {
+	u := undo{address: unsafe.Pointer(p)}
+	switch kind, size := reflect.TypeFor[T]().Kind(), unsafe.Sizeof(*p); {
+	case kind == reflect.Pointer:
+		u.shape = pointer
+	case kind <= reflect.Float64 && size == 8:
+		u.shape = word64
+	default:
+		old := *p
+		u.restore = func() { *p = old }
+	}
+	if u.restore == nil {
+		u.old = read(u.address, u.shape)
+	}
+	m.undo = append(m.undo, u)
 }
 
 func box[T any](v T) *T { return &v }

@@ -12,7 +12,6 @@ const probeRounds = 2048
 // graph, feeding it what its last round read. A loop that then does anything new
 // keeps state that its source does not show, such as a count inside a callee.
 type probe struct {
-	loop   *Loop
 	hint   *hint
 	round  []graph.ID
 	next   int
@@ -47,7 +46,8 @@ func (t *Thread) startProbe(l *Loop, h *hint) bool {
 		return false
 	}
 	t.run.probed[key] = true
-	t.probe = &probe{loop: l, hint: h, round: t.run.g.Events(t.id)[l.start:t.steps]}
+	l.probed = true
+	t.probe = &probe{hint: h, round: t.run.g.Events(t.id)[l.start:t.steps]}
 	return true
 }
 
@@ -57,7 +57,7 @@ func (t *Thread) probing(l *Loop) bool {
 	if p == nil || t.aborting {
 		return false
 	}
-	if p.loop != l || p.next < len(p.round) {
+	if !l.probed || p.next < len(p.round) {
 		t.watched()
 		return true
 	}
@@ -70,7 +70,7 @@ func (t *Thread) probing(l *Loop) bool {
 	// Variables may have changed after all, so this run is not used again.
 	t.probe, t.run.spoiled = nil, true
 	t.BlockSpinning(Point{t.id, l.start})
-	l.previous, l.start, l.hint = l.start, t.steps, p.hint
+	l.previous, l.start, l.hint, l.probed = l.start, t.steps, p.hint, false
 	return true
 }
 

@@ -26,6 +26,7 @@ type Loop struct {
 	previous, start int // where the last round and this one began
 	effects         int
 	repeats         int
+	probed          bool // by the thread's probe
 }
 
 // A site is the innermost part of the stack at a hint.
@@ -49,7 +50,7 @@ var hints struct {
 
 // BeginLoop marks the top of a loop, so that its first round can block too.
 func (t *Thread) BeginLoop(l *Loop) {
-	if t.probe != nil && t.probe.loop == l {
+	if t.probe != nil && l.probed {
 		t.stop(nil)
 	}
 	*l = Loop{thread: t, run: t.run.number, previous: t.steps, start: t.steps, effects: t.effects}
@@ -113,7 +114,7 @@ func (t *Thread) spin(l *Loop, h *hint) {
 	if !fruitless {
 		l.start = t.steps // an unknown round is no round to repeat
 	}
-	*l = Loop{t, t.run.number, h, l.start, t.steps, t.effects, l.repeats}
+	*l = Loop{t, t.run.number, h, l.start, t.steps, t.effects, l.repeats, false}
 }
 
 // repeatsRound reports whether the round just ended read what the one before did.
