@@ -2,6 +2,7 @@ package exchanger
 
 import (
 	"context"
+	"fmt"
 	"testing"
 
 	"github.com/viewfront/viewfront/stress"
@@ -106,24 +107,38 @@ func TestTwoPartnersExchangeTwice(t *testing.T) {
 	})
 }
 
-// Three threads race for one offer. The two that lose go out into the arena,
-// and must find each other there or back at the first slot.
-func TestLosersMeetInTheArena(t *testing.T) {
+// Two callers that a crowd has driven to the last slot must find each other,
+// there or back at the first.
+func TestCallersMeetInTheArena(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
 		x := New[int]()
-		x.enter(4)
+		var returned [2]bool
+		fromOutside := func(v int) (int, bool) {
+			got, mine := x.enter(v, arenaSlots-1, newOffer)
+			if returned[v-1] = mine != nil; mine == nil {
+				return got, true
+			}
+			mine.sleep(t.Context())
+			return x.recycle(mine), true
+		}
+		pairUp(t, fromOutside, fromOutside)
+		t.Reach(fmt.Sprint("went back: ", returned[0] || returned[1]))
+	}, stress.Outcomes("[2 1]"), stress.MustReach("went back: true", "went back: false"))
+}
+
+func TestFourCallersMakeTwoPairs(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		x := New[int]()
+		x.enter(4, 0, newOffer)
 		exchange := blocking(t.Context(), x)
 		pairUp(t, exchange, exchange, exchange)
-		if x.arena[1].spare.Load(vmem.Relaxed) != nil && x.arena[0].spare.Load(vmem.Relaxed) == nil {
-			t.Reach("met at an outer slot")
-		}
-	}, stress.Outcomes("[4 3 2]", "[3 4 1]", "[2 1 4]"), stress.MustReach("met at an outer slot"))
+	}, stress.Outcomes("[4 3 2]", "[3 4 1]", "[2 1 4]"))
 }
 
 func TestTryExchangeFindsAWaitingPartner(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
 		x := New[int]()
-		x.enter(3)
+		x.enter(3, 0, newOffer)
 		pairUp(t, x.TryExchange, x.TryExchange)
 	}, stress.Outcomes("[3 0]", "[0 3]"))
 }
@@ -132,9 +147,7 @@ func TestWeakenedPostPublishesNothing(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
 		x := New[int]()
 		t.Go(func() { x.TryExchange(1) })
-		mine := new(offer[int])
-		mine.item.Set(2)
-		x.arena[0].waiting.CompareAndSwap(nil, mine, vmem.Relaxed, vmem.Relaxed)
+		x.arena[0].waiting.CompareAndSwap(nil, newOffer(2), vmem.Relaxed, vmem.Relaxed)
 	}, stress.ExpectFault(stress.Race))
 }
 
@@ -145,7 +158,7 @@ func TestSeededSleeperLosesAWakeUp(t *testing.T) {
 	}
 	stress.Run(t, func(t *stress.T) {
 		x := New[int]()
-		_, mine := x.enter(1)
+		_, mine := x.enter(1, 0, newOffer)
 		t.Go(func() { x.TryExchange(2) })
 		if mine.state.Load(vmem.SeqCst) == 0 {
 			mine.state.Add(asleep, vmem.SeqCst)

@@ -20,13 +20,18 @@ import (
 //
 // The zero value is ready. An Exchanger must not be copied after first use.
 type Exchanger[T any] struct {
+	spare vmem.Pointer[offer[T]] // saves Exchange an allocation and a new Parker
+
 	// Every call starts at the first slot, and only there does it sleep or give
-	// up, so two callers cannot miss each other. One that loses a race for a
-	// partner moves outwards, where it may meet the other losers.
+	// up, so two callers cannot miss each other. One that keeps colliding moves
+	// outwards, where it may meet others that did.
 	arena [arenaSlots]slot[T]
 }
 
-const arenaSlots = 8
+const (
+	arenaSlots = 8
+	crowded    = 2 // collisions that make a slot crowded; a lone pair has one
+)
 
 // How long a caller watches its offer, in looks that are lookPauses apart.
 const (
@@ -45,17 +50,16 @@ func (x *Exchanger[T]) Exchange(ctx context.Context, v T) (got T, err error) {
 	if err := vmem.Err(ctx); err != nil {
 		return got, err
 	}
-	got, mine := x.enter(v)
+	got, mine := x.enter(v, 0, x.reuse)
 	if mine == nil {
 		return got, nil
 	}
-	first := &x.arena[0]
 	// Spinning first only loses: the partner woken last time is queued behind
 	// this goroutine, and sleeping hands it the processor and a warm cache.
 	if err = mine.sleep(ctx); err == nil {
-		return first.recycle(mine), nil
+		return x.recycle(mine), nil
 	}
-	if got, answered := first.withdraw(mine); answered {
+	if got, answered := x.arena[0].withdraw(mine); answered {
 		return got, nil
 	}
 	return got, err
@@ -65,7 +69,7 @@ func (x *Exchanger[T]) Exchange(ctx context.Context, v T) (got T, err error) {
 // waiting, it offers v for tens of microseconds, so that two such calls can meet.
 // It reports false only if no partner took the offer; nobody has then received v.
 func (x *Exchanger[T]) TryExchange(v T) (T, bool) {
-	got, mine := x.enter(v)
+	got, mine := x.enter(v, 0, newOffer)
 	if mine == nil {
 		return got, true
 	}
@@ -76,20 +80,22 @@ func (x *Exchanger[T]) TryExchange(v T) (T, bool) {
 }
 
 // enter either makes an exchange, or returns an offer of v that it has posted at
-// the first slot.
-func (x *Exchanger[T]) enter(v T) (got T, posted *offer[T]) {
-	for i := 0; ; {
+// the first slot. It begins at slot i.
+func (x *Exchanger[T]) enter(v T, i int, makeOffer func(T) *offer[T]) (got T, posted *offer[T]) {
+	var mine *offer[T]
+	for collisions := 0; ; {
 		s := &x.arena[i]
-		if theirs := s.waiting.Load(vmem.Relaxed); theirs != nil {
-			if got, ok := s.answer(theirs, v); ok {
-				return got, nil
-			}
-			i = (i + 1) % arenaSlots
-			continue
+		if got, ok := s.answer(v); ok {
+			return got, nil
 		}
-		mine := s.post(v)
 		if mine == nil {
-			continue // a partner has just arrived
+			mine = makeOffer(v)
+		}
+		if !s.post(mine) {
+			if collisions++; collisions == crowded {
+				i, collisions = (i+1)%arenaSlots, 0
+			}
+			continue
 		}
 		if i == 0 {
 			return got, mine
@@ -98,6 +104,27 @@ func (x *Exchanger[T]) enter(v T) (got T, posted *offer[T]) {
 		if got, answered := s.withdraw(mine); answered {
 			return got, nil
 		}
-		i = 0
+		i, collisions, mine = 0, 0, nil
 	}
+}
+
+// reuse is newOffer, but takes the spare offer if there is one.
+func (x *Exchanger[T]) reuse(v T) *offer[T] {
+	o := x.spare.Swap(nil, vmem.Acquire) // pairs with recycle
+	if o == nil {
+		return newOffer(v)
+	}
+	o.state.Store(0, vmem.Relaxed)
+	o.item.Set(v)
+	return o
+}
+
+// recycle returns the answer from an offer that its partner has finished with,
+// and makes the offer the spare.
+func (x *Exchanger[T]) recycle(o *offer[T]) T {
+	var zero T
+	answer := o.item.Get()
+	o.item.Set(zero)
+	x.spare.Store(o, vmem.Release) // hands the offer to its next owner
+	return answer
 }

@@ -86,7 +86,7 @@ func TestExchangeSleepsUntilItsDeadline(t *testing.T) {
 
 func TestEndedContextLeavesAPartnerWaiting(t *testing.T) {
 	x := New[int]()
-	x.enter(1)
+	x.enter(1, 0, newOffer)
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := x.Exchange(ended, 2); !errors.Is(err, context.Canceled) {

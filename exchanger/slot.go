@@ -8,11 +8,9 @@ import (
 )
 
 // A slot is a place where one offer can wait. Whoever removes the offer has the
-// sole right to answer it, and reads it only then, so it does no harm that the
-// same offer may be posted again meanwhile.
+// sole right to answer it.
 type slot[T any] struct {
 	waiting vmem.Pointer[offer[T]]
-	spare   vmem.Pointer[offer[T]] // saves an allocation for each exchange
 	_       pad.Line
 }
 
@@ -31,26 +29,22 @@ const (
 	abandoned             // the owner has left
 )
 
-// post offers v, or returns nil if the slot is no longer free.
-func (s *slot[T]) post(v T) *offer[T] {
-	mine := s.spare.Swap(nil, vmem.Acquire) // pairs with recycle
-	if mine == nil {
-		mine = new(offer[T])
-	} else {
-		mine.state.Store(0, vmem.Relaxed)
-	}
-	mine.item.Set(v)
-	if !s.waiting.CompareAndSwap(nil, mine, vmem.Release, vmem.Relaxed) { // publishes v
-		s.recycle(mine)
-		return nil
-	}
-	return mine
+func newOffer[T any](v T) *offer[T] {
+	o := new(offer[T])
+	o.item.Set(v)
+	return o
 }
 
-// answer swaps v for the value of an offer seen in the slot. It fails if another
-// partner or the owner got there first.
-func (s *slot[T]) answer(theirs *offer[T], v T) (got T, ok bool) {
-	if !s.waiting.CompareAndSwap(theirs, nil, vmem.Acquire, vmem.Relaxed) { // pairs with post
+// post leaves an offer in the slot, unless one is there already.
+func (s *slot[T]) post(mine *offer[T]) bool {
+	return s.waiting.CompareAndSwap(nil, mine, vmem.Release, vmem.Relaxed) // publishes its item
+}
+
+// answer swaps v for the value of the offer in the slot. It fails if there is
+// none, or if its owner leaves first.
+func (s *slot[T]) answer(v T) (got T, ok bool) {
+	theirs := s.waiting.Swap(nil, vmem.Acquire) // pairs with post
+	if theirs == nil {
 		return got, false
 	}
 	item := theirs.item.Get()
@@ -65,30 +59,14 @@ func (s *slot[T]) answer(theirs *offer[T], v T) (got T, ok bool) {
 	return item, true
 }
 
-// withdraw ends the owner's wait, and returns the answer if there is one.
+// withdraw ends the owner's wait, and returns the answer if there is one. It
+// does not wait for a partner that has taken the offer but not yet answered.
 func (s *slot[T]) withdraw(mine *offer[T]) (got T, ok bool) {
-	if s.waiting.CompareAndSwap(mine, nil, vmem.Relaxed, vmem.Relaxed) {
-		s.recycle(mine)
+	if s.waiting.CompareAndSwap(mine, nil, vmem.Relaxed, vmem.Relaxed) ||
+		mine.state.Add(abandoned, vmem.Acquire)&answered == 0 { // pairs with answer
 		return got, false
 	}
-	state := mine.state.Add(abandoned, vmem.Acquire) // pairs with answer
-	switch {
-	case state&answered == 0:
-		return got, false // the offer is left to its half-finished partner
-	case state&asleep != 0:
-		return mine.item.Get(), true // not recycled, as its Unpark is still due
-	}
-	return s.recycle(mine), true
-}
-
-// recycle empties an offer that no partner will touch again, and keeps it for
-// the next post.
-func (s *slot[T]) recycle(mine *offer[T]) T {
-	var zero T
-	item := mine.item.Get()
-	mine.item.Set(zero)
-	s.spare.Store(mine, vmem.Release) // hands the offer to its next owner
-	return item
+	return mine.item.Get(), true
 }
 
 // watch waits a little for an answer, without synchronising.

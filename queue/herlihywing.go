@@ -11,10 +11,11 @@ import (
 // are not reused, so it accepts a fixed number of items in its whole life. Use
 // it to collect a known number of results from producers that must never wait.
 //
-// TryEnqueue is wait-free, TryDequeue is lock-free, and the queue is
-// linearizable. A TryEnqueue happens before the return of the TryDequeue that
-// takes its item. Enqueuers do not synchronise with each other, nor do
-// dequeuers.
+// TryEnqueue is wait-free and TryDequeue is lock-free. A TryEnqueue happens
+// before the return of the TryDequeue that takes its item; enqueuers do not
+// synchronise with each other, nor do dequeuers. Natively the queue is
+// linearizable. Under the simulator's rc11 model, TryDequeue may also overlook an
+// item whose TryEnqueue did not happen before it.
 //
 // Make one with [NewHerlihyWing]. It must not be copied.
 type HerlihyWing[T any] struct {

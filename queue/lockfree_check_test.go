@@ -77,7 +77,6 @@ func TestCompassArrayCopyThroughALockFreeQueue(t *testing.T) {
 	}, stress.Outcomes("1 2 3"))
 }
 
-// Each thread dequeues after it has enqueued, so none may find the queue empty.
 func TestLockFreeQueuesLoseAndRepeatNothing(t *testing.T) {
 	want := []int{1, 2}
 	if stress.Deep() {
@@ -93,6 +92,7 @@ func TestLockFreeQueuesLoseAndRepeatNothing(t *testing.T) {
 		}
 		t.Wait()
 		got = append(got, takeAll(q.TryDequeue)...)
+		got = slices.DeleteFunc(got, func(v int) bool { return v == 0 })
 		if slices.Sort(got); !slices.Equal(got, want) {
 			t.Errorf("dequeued %v, want %v", got, want)
 		}
@@ -110,6 +110,28 @@ func TestLockFreeQueuesAreNotEmptyWhileItemsTurnOver(t *testing.T) {
 		v, _ := q.TryDequeue()
 		t.Outcomef("%d", v)
 	}, stress.Outcomes("1", "2"), stress.Models("sc", "tso"))
+}
+
+// A thread whose item was taken need not see the taker's own item yet. Compass's
+// rule for empty results allows that. The native back end is stronger than the
+// orders ask, and never shows it.
+func TestHerlihyWingLooksEmptyOnlyOnRelaxedMemory(t *testing.T) {
+	enqueueThenDequeue := func(t *stress.T) {
+		q := queue.NewHerlihyWing[int](2)
+		for range 2 {
+			t.Go(func() {
+				q.TryEnqueue(1)
+				_, ok := q.TryDequeue()
+				t.Outcomef("%t", ok)
+			})
+		}
+	}
+	t.Run("relaxed", func(t *testing.T) {
+		stress.Run(t, enqueueThenDequeue, stress.Outcomes("true", "false"), stress.Models("rc11"))
+	})
+	t.Run("strong", func(t *testing.T) {
+		stress.Run(t, enqueueThenDequeue, stress.Outcomes("true"), stress.Models("tso", "sc"))
+	})
 }
 
 func TestHerlihyWingAcceptsExactlyItsCapacity(t *testing.T) {
