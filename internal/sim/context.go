@@ -16,6 +16,8 @@ type cancellable struct {
 	context.Context
 	cancelled uint32
 	done      chan struct{}
+	turn      uint32 // updated, with order Serial, before each use of children
+	children  []*cancellable
 }
 
 type cancellableKey struct{}
@@ -23,23 +25,41 @@ type cancellableKey struct{}
 // WithCancel is context.WithCancel for simulated threads.
 func WithCancel(t *Thread, parent context.Context) (context.Context, context.CancelFunc) {
 	c := &cancellable{Context: parent, done: make(chan struct{})}
-	if cell := CancelCell(t, parent); cell != nil {
-		c.inherit(t, cell)
+	switch cell := CancelCell(t, parent); cell {
+	case nil:
+	case &alreadyCancelled:
+		c.cancelled = 1
+	default:
+		own, ok := parent.Value(cancellableKey{}).(*cancellable)
+		if !ok || cell != &own.cancelled {
+			t.Refuse("a simulated context cannot be derived from one of another kind that can be cancelled")
+		}
+		own.adopt(t, c)
 	}
 	return c, func() {
 		if t := Current(); t != nil {
-			Store(t, &c.cancelled, 1, SeqCst)
+			c.cancel(t)
 		}
 	}
 }
 
-// inherit would need one store to cancel two cells, so it refuses a parent that
-// can still be cancelled.
-func (c *cancellable) inherit(t *Thread, cell *uint32) {
-	if cell != &alreadyCancelled {
-		t.Refuse("a simulated context cannot be derived from another that can be cancelled")
+// cancel marks c and then its children, one at a time, as package context does.
+func (c *cancellable) cancel(t *Thread) {
+	Store(t, &c.cancelled, 1, SeqCst)
+	Add(t, &c.turn, 1, Serial)
+	for _, child := range c.children {
+		child.cancel(t)
 	}
-	c.cancelled = 1
+}
+
+// adopt either joins the children before cancel goes through them, or finds c
+// marked.
+func (c *cancellable) adopt(t *Thread, child *cancellable) {
+	Add(t, &c.turn, 1, Serial)
+	c.children = append(c.children, child)
+	if Load(t, &c.cancelled, SeqCst) != 0 {
+		child.cancel(t)
+	}
 }
 
 func (c *cancellable) Done() <-chan struct{} { return c.done }
