@@ -145,7 +145,7 @@ func (q *Unbounded[T]) dequeue(ctx context.Context, m mode) (v T, err error) {
 		i, within := s.index(h)
 		// Pairs with collect, whose caller saw the slots before ready filled.
 		known := within && distance(h, q.ready.Load(vmem.Acquire)) > 0
-		if known && q.head.CompareAndSwap(h, h+step, vmem.Relaxed, vmem.Relaxed) {
+		if known && q.head.CompareAndSwap(h, h+step, vmem.Release, vmem.Relaxed) { // as in claim
 			v = takeFrom(&s.slots[i], q.scrub)
 		} else {
 			v, err = q.takeOne(ctx, known, m)

@@ -83,7 +83,7 @@ func (q *Unbounded[T]) claim(limit int) (s *segment[T], h, t position, n int) {
 	var b vmem.Backoff
 	for b.Reset(); ; b.Spin() {
 		s := q.first.load()
-		h := q.head.Load(vmem.Relaxed)
+		h := q.head.Load(vmem.Acquire) // the next load sees no less of the tail than whoever moved the head did
 		t := q.tail.Load(vmem.Acquire) // pairs with Close
 		if t&closed != 0 {
 			if t = q.end.Load(vmem.Relaxed); t == 0 {
@@ -91,7 +91,7 @@ func (q *Unbounded[T]) claim(limit int) (s *segment[T], h, t position, n int) {
 			}
 		}
 		n := length(h, t, limit)
-		if n == 0 || q.head.CompareAndSwap(h, h+steps(n), vmem.Relaxed, vmem.Relaxed) {
+		if n == 0 || q.head.CompareAndSwap(h, h+steps(n), vmem.Release, vmem.Relaxed) { // pairs with the load of h
 			return s, h, t, n
 		}
 	}
