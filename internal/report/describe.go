@@ -45,12 +45,13 @@ func (e execution) locationName(location int) string {
 	return "cell " + strconv.Itoa(location)
 }
 
-// action says what a step did, as in "add.Release count: 1 -> 2".
+// action says what a step did, as in "add.release count: 1 -> 2".
 func (e execution) action(step int) string {
 	s := &e.Steps[step]
 	text := Harmless(s.Op)
 	if s.Order != "" {
-		text += "." + Harmless(s.Order)
+		verb, rest, _ := strings.Cut(text, " ") // as in "cas.acquire failed"
+		text = strings.TrimSpace(verb + "." + Harmless(s.Order) + " " + rest)
 	}
 	if s.Location != trace.None {
 		text += " " + e.locationName(s.Location)
@@ -122,7 +123,11 @@ func (e execution) origin(step int) string {
 	if len(others) > maxListed {
 		others = append(others[:maxListed], "...")
 	}
-	if others != nil {
+	switch {
+	case others == nil:
+	case s.Order == "": // starting, joining and the like always synchronise
+		parts = append(parts, "after "+strings.Join(others, " "))
+	default:
 		parts = append(parts, "synchronises with "+strings.Join(others, " "))
 	}
 	if newer := e.missed(step); newer != trace.None {

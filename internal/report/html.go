@@ -103,7 +103,8 @@ func (e execution) stepper(steps []int) stepper {
 	}
 	for _, i := range steps {
 		step := &e.Steps[i]
-		place := strings.TrimSpace(e.place(step.Source) + " " + Harmless(step.Source.Function))
+		function := step.Source.Function[strings.LastIndex(step.Source.Function, "/")+1:]
+		place := strings.TrimSpace(e.place(step.Source) + " " + Harmless(function))
 		s.Steps = append(s.Steps, stepDetails{i, step.Thread, step.Location, e.action(i), e.origin(i), place, e.code(step.Source), step.Culprit})
 	}
 	s.HasViews = slices.ContainsFunc(e.Steps, func(step trace.Step) bool { return step.View != nil })

@@ -15,8 +15,8 @@ const (
 	nodeHeight     = 36
 	rowHeight      = 46
 	labelHeight    = 22
-	gutter         = 46 // between columns, where edges run
-	tracks         = 4  // edges side by side in a gutter
+	gutter         = 48 // between columns, where edges run
+	tracks         = 5  // edges side by side in a gutter
 	trackGap       = 6
 )
 
@@ -118,9 +118,10 @@ func (e execution) draw(steps []int) picture {
 			p.Calls = append(p.Calls, band(call, nodes[call.First], nodes[call.Last], len(spans[step])-i))
 		}
 	}
-	for i, edge := range e.edges(steps) {
+	busy := gutters{}
+	for _, edge := range e.edges(steps) {
 		if edge.from != trace.None {
-			p.Arrows = append(p.Arrows, arrow{edge.relation, edge.from, edge.to, route(edge.relation, nodes[edge.from], nodes[edge.to], i%tracks)})
+			p.Arrows = append(p.Arrows, arrow{edge.relation, edge.from, edge.to, busy.route(edge.relation, nodes[edge.from], nodes[edge.to])})
 		}
 	}
 	for thread := range e.Threads {
@@ -169,20 +170,27 @@ func band(call trace.Call, first, last box, labels int) box {
 	return b
 }
 
-func route(r relation, from, to box, track int) string {
+// gutters holds, by each gutter's left edge, how far down its tracks are in use.
+type gutters map[int][tracks]int
+
+func (g gutters) route(r relation, from, to box) string {
 	if r == programOrder {
 		return fmt.Sprintf("M%d %dV%d", from.X+from.Width-14, from.Y+nodeHeight, to.Y)
 	}
 	// Each relation has its own height on a node, so that two edges between the
 	// same steps can both be seen.
 	level := map[relation]int{synchronises: 18, readsFrom: 12, staleRead: 12, modification: 6, races: 26}[r]
-	reach := 16 + track*trackGap
-	leave, turn, enter := from.X+from.Width, to.X-reach, to.X
+	leave, side, enter := from.X+from.Width, to.X-gutter, to.X
 	switch {
 	case from.X == to.X:
 		leave = from.X
 	case from.X > to.X:
-		leave, turn, enter = from.X, to.X+to.Width+reach, to.X+to.Width
+		leave, side, enter = from.X, to.X+to.Width, to.X+to.Width
 	}
+	used := g[side]
+	track := slices.Index(used[:], slices.Min(used[:]))
+	used[track] = max(from.Y, to.Y)
+	g[side] = used
+	turn := side + (gutter-(tracks-1)*trackGap)/2 + track*trackGap
 	return fmt.Sprintf("M%d %dH%dV%dH%d", leave, from.Y+level+5, turn, to.Y+level, enter)
 }

@@ -5,9 +5,10 @@ import (
 	"strings"
 )
 
-// A column narrower than this cannot hold its heading, so each row then names
-// its thread.
-const minColumn = 10
+const (
+	minColumn  = 10 // a narrower one cannot hold its heading, so rows name their thread
+	noteColumn = 16 // the most that a note may widen its column to
+)
 
 // grid is the geometry of the table of steps. A row has text in one column
 // only, so the text may run on over the columns to its right.
@@ -27,9 +28,11 @@ func (w *textWriter) measure(steps, threads []int, column map[int]int) grid {
 	for _, step := range steps {
 		s := &w.Steps[step]
 		g.placeWidth = max(g.placeWidth, width(w.place(s.Source)))
-		if s.Text == "" {
-			g.widths[column[s.Thread]] = max(g.widths[column[s.Thread]], width(w.action(step))+2)
+		need := width(w.action(step)) + 2
+		if s.Text != "" {
+			need = min(need, noteColumn)
 		}
+		g.widths[column[s.Thread]] = max(g.widths[column[s.Thread]], need)
 	}
 
 	// Narrow the columns until the last has room for an ordinary step.

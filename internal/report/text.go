@@ -95,8 +95,8 @@ func (w *textWriter) blocked() {
 	count := 0
 	for thread := range w.Threads {
 		waiting := w.waiting(thread)
-		if waiting == "" {
-			continue
+		if t := w.Threads[thread]; waiting == "" || strings.Contains(w.Message, "\n"+t.Name+" "+t.Waiting) {
+			continue // it is not blocked, or the message has said so
 		}
 		if count++; count == 1 {
 			w.line("\n", w.paint(bold, "Blocked at the end:"))

@@ -69,16 +69,16 @@ func TestText(t *testing.T) {
 	const want = `assertion under rc11: saw the flag
     but not the data
 
-                main  writer                   reader
-  #1  mp.go:5   go writer                      |
-  #2  mp.go:9   go reader                      |
-                |     call Send(42)            |
-  #3  mp.go:6   |     store.Relaxed data = 42 (synchronises with #1)
-  #4  mp.go:7   |     store.Relaxed flag = 1   |
-                |     |                        call Receive() = 0
-  #5  mp.go:10  |     |                        load.Acquire flag = 1 (from #4)
-  #6  mp.go:10  |     |                        load.Relaxed data = 0 (initial value, STALE: #3 wrote 42)
-> #7  mp.go:11  |     |                        fail saw the flag
+                main       writer                   reader
+  #1  mp.go:5   go writer  |                        |
+  #2  mp.go:9   go reader  |                        |
+                |          call Send(42)            |
+  #3  mp.go:6   |          store.Relaxed data = 42 (synchronises with #1)
+  #4  mp.go:7   |          store.Relaxed flag = 1   |
+                |          |                        call Receive() = 0
+  #5  mp.go:10  |          |                        load.Acquire flag = 1 (from #4)
+  #6  mp.go:10  |          |                        load.Relaxed data = 0 (initial value, STALE: #3 wrote 42)
+> #7  mp.go:11  |          |                        fail saw the flag
 
 > mp.go:11: t.Errorf("saw the flag\nbut not the data")
 
@@ -146,6 +146,14 @@ func TestTextEscapesControlCharacters(t *testing.T) {
 	}
 	if want := `é\x1b[2J\r\a\u202e\u009b\xff`; !strings.Contains(text, want) {
 		t.Errorf("no %s in\n%s", want, text)
+	}
+}
+
+func TestBlockedThreadsAreListedOnce(t *testing.T) {
+	f := messagePassing()
+	f.Message = "every thread is blocked\nmain the others to end"
+	if text := Text(f, Style{}); strings.Count(text, "the others to end") != 1 {
+		t.Error(text)
 	}
 }
 
