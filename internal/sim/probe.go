@@ -1,21 +1,29 @@
 package sim
 
 import (
+	"errors"
+
 	"github.com/viewfront/viewfront/internal/sim/graph"
-	"github.com/viewfront/viewfront/internal/sim/trace"
+	"github.com/viewfront/viewfront/internal/sim/source"
 )
 
-// probeRounds is how far a loop is followed to see whether it gives up.
-const probeRounds = 2048
+const (
+	// longProbe is for how many rounds each kind of round is followed, once, to
+	// see whether its loop gives up. After that, one round is enough.
+	longProbe = 2048
+	// mostHiddenRepeats is how long a loop's hidden state may take to settle
+	// before it is taken for a count.
+	mostHiddenRepeats = 3
+)
 
-// A probe runs a loop that is about to block for many more rounds, outside the
-// graph, feeding it what its last round read. A loop that then does anything new
-// keeps state that its source does not show, such as a count inside a callee.
+// A probe runs a loop that is about to block for more rounds, outside the graph,
+// feeding it what its last round read. A loop that then does anything new keeps
+// state that its source does not show, such as a count inside a callee.
 type probe struct {
-	hint   *hint
-	round  []graph.ID
-	next   int
-	rounds int
+	hint          *hint
+	round         []graph.ID
+	next          int
+	rounds, limit int
 }
 
 type probeKey struct {
@@ -23,31 +31,49 @@ type probeKey struct {
 	events int
 }
 
-// A hiddenCount says that a probed loop did something new.
-type hiddenCount struct {
-	site   site
-	source trace.Source
+// A hiddenState says that a probed loop did something new, after so many rounds.
+type hiddenState struct {
+	hint   *hint
+	rounds int
 }
 
-func (h *hiddenCount) Error() string {
-	return "the spin loop" + at(h.source) + " counts its rounds out of sight, which a divided search cannot follow: " +
-		"count in the loop's own variables, or use one worker and no shards"
+func (h *hiddenState) Error() string {
+	return "the spin loop" + at(userSource(h.hint.site[:])) + " keeps state out of sight, which a divided search cannot follow: " +
+		"keep it in the loop's own variables, or use one worker and no shards"
 }
 
-func (p *probe) surprise() error { return &hiddenCount{p.hint.site, userSource(p.hint.site[:])} }
+func (p *probe) surprise() error { return &hiddenState{p.hint, p.rounds} }
 
-// startProbe reports whether this kind of round has yet to be probed, and now is.
-func (t *Thread) startProbe(l *Loop, h *hint) bool {
-	key := probeKey{h, t.steps - l.start}
-	if t.run.tracer != nil {
-		t.run.tracer.spun = true
-	}
-	if t.run.tracer != nil || t.run.probed[key] {
+// learn reports whether err shows a loop to keep hidden state, so that the search
+// must start again. The parts of a divided search could not agree on that.
+func (e *exploration) learn(err error) bool {
+	var hidden *hiddenState
+	if !errors.As(err, &hidden) || e.Claim != nil {
 		return false
 	}
-	t.run.probed[key] = true
-	l.probed = true
-	t.probe = &probe{hint: h, round: t.run.g.Events(t.id)[l.start:t.steps]}
+	if e.repeats[hidden.hint]++; hidden.rounds > 0 || e.repeats[hidden.hint] > mostHiddenRepeats {
+		e.repeats[hidden.hint] = source.Counts
+	}
+	clear(e.probed)
+	return true
+}
+
+// startProbe begins a probe if t is blocking here for the first time.
+func (t *Thread) startProbe(l *Loop, h *hint) bool {
+	r := t.run
+	if r.tracer != nil {
+		r.tracer.spun = true
+		return false
+	}
+	events := r.g.Events(t.id)
+	if t.steps < len(events) || t.steps > 0 && r.g.Event(t.last).Next == graph.Block {
+		return false
+	}
+	t.ownProbe = probe{hint: h, round: events[l.start:t.steps], limit: 1}
+	if key := (probeKey{h, t.steps - l.start}); !r.probed[key] {
+		r.probed[key], t.ownProbe.limit = true, longProbe
+	}
+	t.probe, l.probed = &t.ownProbe, true
 	return true
 }
 
@@ -64,11 +90,11 @@ func (t *Thread) probing(l *Loop) bool {
 	if l.effects != t.effects {
 		t.stop(nil)
 	}
-	if p.next, p.rounds = 0, p.rounds+1; p.rounds < probeRounds {
+	if p.next, p.rounds = 0, p.rounds+1; p.rounds < p.limit {
 		return true
 	}
-	// Variables may have changed after all, so this run is not used again.
-	t.probe, t.run.spoiled = nil, true
+	// After so many rounds a variable may have changed unseen: start a new run.
+	t.probe, t.run.spoiled = nil, t.run.spoiled || p.limit == longProbe
 	t.BlockSpinning(Point{t.id, l.start})
 	l.previous, l.start, l.hint, l.probed = l.start, t.steps, p.hint, false
 	return true
@@ -81,7 +107,7 @@ func (p *probe) answer(t *Thread) {
 		t.stop(nil)
 	}
 	e := g.Event(p.round[p.next])
-	if !t.asked(e) || e.IsAccess() && memory.find(t.access.address) != e.Loc {
+	if !t.asked(e) || e.IsAccess() && !memory.repeats(&t.access, e) {
 		t.stop(nil)
 	}
 	p.next++
@@ -94,4 +120,10 @@ func (p *probe) answer(t *Thread) {
 			p.next++
 		}
 	}
+}
+
+// repeats reports whether a is on e's location, and expects the same pointer. The
+// pointer that it would write may well be made anew in each round.
+func (m *memory) repeats(a *access, e *graph.Event) bool {
+	return m.find(a.address) == e.Loc && (!a.isPointer() || e.Kind != graph.Read || m.number(a.expected) == e.Expected)
 }

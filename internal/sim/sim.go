@@ -109,7 +109,7 @@ type Result struct {
 
 // Explore runs body as the main thread of each execution that the search visits.
 func Explore(ctx context.Context, o Options, body func(*Thread)) Result {
-	e := &exploration{Options: o, body: body, counting: map[site]bool{}, probed: map[probeKey]bool{}, hints: map[returnChain]*hint{}}
+	e := &exploration{Options: o, body: body, repeats: map[*hint]int{}, probed: map[probeKey]bool{}, hints: map[returnChain]*hint{}}
 	if o.Search == Replay {
 		// No watchdog: a debugger may hold a thread for any length of time.
 		return e.replayToken(ctx)
@@ -121,7 +121,7 @@ func Explore(ctx context.Context, o Options, body func(*Thread)) Result {
 type exploration struct {
 	Options
 	body     func(*Thread)
-	counting map[site]bool // hints whose loops were seen to count their rounds
+	repeats  map[*hint]int // what probes have added to hint.repeats
 	probed   map[probeKey]bool
 	hints    map[returnChain]*hint
 	warned   map[string]bool
@@ -152,17 +152,6 @@ func (e *exploration) explore(ctx context.Context) Result {
 			e.Restart()
 		}
 	}
-}
-
-// learn reports whether err shows a loop to count its rounds, so that the
-// search must start again. The parts of a divided search could not agree on that.
-func (e *exploration) learn(err error) bool {
-	var hidden *hiddenCount
-	if !errors.As(err, &hidden) || e.Claim != nil {
-		return false
-	}
-	e.counting[hidden.site] = true
-	return true
 }
 
 func (e *exploration) search(ctx context.Context, r *Run) (search.Stats, error) {
@@ -208,7 +197,7 @@ func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err
 	case errors.As(err, &limit):
 		result.Reason = r.endless(limit)
 	default:
-		result.Reason, result.Indivisible = err.Error(), errors.As(err, new(*hiddenCount))
+		result.Reason, result.Indivisible = err.Error(), errors.As(err, new(*hiddenState))
 	}
 	return result
 }

@@ -100,10 +100,9 @@ func (t *Thread) spin(l *Loop, h *hint) {
 	} else {
 		l.repeats = 0
 	}
-	counting := t.run.counting[h.site]
 	// A fruitless round can still move the thread's view, which OnState may look at.
 	moved := len(t.run.onState) > 0 && l.repeats == 0
-	if fruitless && l.repeats >= h.repeats && !counting && !moved {
+	if fruitless && l.repeats-t.run.repeats[h] >= h.repeats && !moved {
 		if t.startProbe(l, h) {
 			return
 		}

@@ -229,7 +229,32 @@ func TestLoopThatGivesUpOutOfSight(t *testing.T) {
 		}, func(*thread) { flag.Store(true, vmem.Relaxed) })
 	}
 	wantFailure(t, sim.Options{}, trace.Assertion, body)
-	wantVerdict(t, sim.Options{Claim: func(int) bool { return true }}, sim.Incomplete, "counts its rounds out of sight", body)
+	wantVerdict(t, sim.Options{Claim: func(int) bool { return true }}, sim.Incomplete, "keeps state out of sight", body)
+}
+
+type guesser struct{ guess *int }
+
+func (g *guesser) replace(x *vmem.Pointer[int], v *int) bool {
+	if x.CompareAndSwap(g.guess, v, vmem.Relaxed, vmem.Relaxed) {
+		return true
+	}
+	g.guess = x.Load(vmem.Relaxed)
+	return false
+}
+
+func TestFailedCASChangesStateOutOfSight(t *testing.T) {
+	inEverySearch(t, func(t *testing.T, o sim.Options) {
+		wantOutcomes(t, o, func(t *thread) bool {
+			var x vmem.Pointer[int]
+			var g guesser
+			parallel(t, func(*thread) {
+				var b vmem.Backoff
+				for b.Reset(); !g.replace(&x, new(int)); b.Spin() {
+				}
+			}, func(*thread) { x.Store(new(int), vmem.Relaxed) })
+			return g.guess != nil
+		}, "false", "true")
+	})
 }
 
 func TestWaiterOnADiscardedExecution(t *testing.T) {

@@ -14,6 +14,8 @@ type Thread struct {
 	run *Run
 	id  graph.Thread
 	co  *coroutine
+
+	ownProbe probe // what threadState.probe points to
 	threadState
 }
 

@@ -32,6 +32,7 @@ func TestRepeats(t *testing.T) {
 		"for { if y.Load() { break }; v = x.Load(); b.Spin() }":               1,
 		"for { switch { case x.Load(): v = 1; break }; b.Spin() }":            1,
 		"for x.Load() { if y.Load() { v = 1; continue }; b.Spin() }":          1,
+		"for !exchange(x, &v) { b.Spin() }":                                   1,
 		"for w == 0 { w = v; v = x.Load(); b.Spin() }":                        2,
 		"for i := 0; i < 9; i++ { b.Spin() }":                                 Counts,
 		"for range 9 { b.Spin() }":                                            Counts,

@@ -50,6 +50,9 @@ func assignments(scope ast.Node) []assignment {
 		if loop != nil && n == loop.Init {
 			return false
 		}
+		if lent := lends(n); lent != nil && !local(lent, scope) {
+			all = append(all, assignment{target: lent.Name, outer: true})
+		}
 		targets, inputs := effect(n)
 		if len(targets) == 0 || loop != nil && leavesLoop(append(stack, n)) {
 			return true
@@ -62,6 +65,15 @@ func assignments(scope ast.Node) []assignment {
 		return true
 	})
 	return all
+}
+
+// lends returns the variable whose address n takes, if any: a callee may assign it.
+func lends(n ast.Node) *ast.Ident {
+	if address, ok := n.(*ast.UnaryExpr); ok && address.Op == token.AND {
+		name, _ := address.X.(*ast.Ident)
+		return name
+	}
+	return nil
 }
 
 // effect returns what a statement assigns, and what the new values are made from.
