@@ -28,7 +28,8 @@ func (m *machine) ending() ending {
 }
 
 // missedWrite reports whether a read in blocked thread t's last round has been
-// overwritten, other than by a blocked round, whose writes change nothing.
+// overwritten, other than by a blocked round, whose writes change nothing in all.
+// Such a round may still have been seen halfway, as when it held a lock.
 func (m *machine) missedWrite(t graph.Thread) bool {
 	g := m.g
 	_, since := m.state(t)
@@ -42,6 +43,10 @@ func (m *machine) missedWrite(t graph.Thread) bool {
 			if kind, since := m.state(w.Thread); kind != graph.Block || w.Index < since {
 				return true
 			}
+		}
+		writes := g.Writes(e.Loc)
+		if last := g.Event(writes[len(writes)-1]); last.Thread != t && g.Event(e.From).Thread != t && last.Value != e.Value {
+			return true
 		}
 	}
 	return false
