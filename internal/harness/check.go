@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"testing"
 	"time"
 
@@ -157,7 +156,7 @@ func (c *Check) exhaust(key string, body func(*sim.Thread)) Result {
 	r := c.divided(ctx, func(ctx context.Context, claim func(int) bool) Result {
 		return c.simulate(ctx, key, sim.Options{Search: sim.Exhaustive, Claim: claim}, body)
 	})
-	if r.Verdict != Incomplete || !strings.HasPrefix(r.Reason, errTooLarge.Error()) {
+	if r.Verdict != Incomplete || !c.config.OrdinaryGo || !limited || c.ctx.Err() != nil {
 		return r
 	}
 	// A depth-first search has seen one corner closely. Samples see the rest.

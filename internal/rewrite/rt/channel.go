@@ -9,6 +9,12 @@ import (
 )
 
 // channel is the state of a channel. The Go channel itself is only its name.
+//
+// Senders and receivers each draw numbered tickets, and the kth receive takes
+// what the kth send gave. Drawing touches only one side, so the search need not
+// try every order of a send and a receive. A select cannot commit to a ticket
+// before it is ready, so it latches both sides and, if it must wait, joins a
+// queue. While a queue is in use, every operation goes that way.
 type channel struct {
 	id       uint64 // the order in which a select takes latches
 	capacity int
@@ -20,40 +26,33 @@ type channel struct {
 	signal   bool
 	isClosed uint32
 
-	latch   Latch
-	summary uint64 // a cell for polling, which then makes no write
-
-	published          uint64 // the latest summary
-	buffer             []message
-	sent               int
-	freed              []sim.Token // the receives that no send has yet been ordered after
-	senders, receivers []*operation
-	closed             bool
+	sending, receiving side
+	slots              map[int]*slot // made on demand, in whatever order
+	closed             bool          // this and the queues change only under both latches
 	closer             sim.Token
 }
 
-type message struct {
-	value  any
-	sender sim.Token
+type side struct {
+	latch   Latch
+	tickets int
+	queue   []*operation
 }
 
-// The parts of a summary.
-const (
-	mayReceive = 1 << iota
-	maySend
-	lengthShift  = iota
-	versionShift = 40
-	stateMask    = 1<<versionShift - 1
-)
+// A slot is where the send and the receive with one ticket meet.
+type slot struct {
+	sent, taken      uint32 // cells, each set after the fields that go with it
+	value            any
+	sender, receiver sim.Token
+	closed           bool // the channel was closed while the ticket's one holder waited
+}
 
 // operation is a send or a receive.
 type operation struct {
 	channel *channel // nil for a nil channel
 	send    bool
 	value   any
-	ok      bool        // it passed a value; otherwise the channel is closed
-	token   sim.Token   // the start of the operation
-	after   []sim.Token // what happens before its completion
+	ticket  int
+	ok      bool // it has a ticket; once it is complete, it passed a value
 	waiter  *waiter
 }
 
@@ -71,8 +70,6 @@ func Make[C any](c C) C {
 	if state.capacity > 0 && v.Type().ChanDir() == reflect.BothDir {
 		state.mirror = v
 	}
-	state.summary = state.state()
-	state.published = state.summary
 	g.execution.channels[pointerOf(c)] = state
 	return c
 }
@@ -80,125 +77,151 @@ func Make[C any](c C) C {
 // NewSignal returns a channel on which nothing will be sent, and the cell that
 // is not zero once it is closed.
 func NewSignal() (chan struct{}, *uint32) {
-	g, c := Current(), make(chan struct{})
-	state := &channel{signal: true}
-	g.execution.channels[pointerOf(c)] = state
+	c, state := make(chan struct{}), &channel{signal: true}
+	Current().execution.channels[pointerOf(c)] = state
 	return c, &state.isClosed
 }
 
 func (g *Goroutine) channel(p unsafe.Pointer) *channel {
 	c := g.execution.channels[p]
 	if c == nil && p != nil {
-		Refuse("this channel was made by a library, whose goroutines the simulator cannot see")
+		Refuse("a channel that a library made, whose goroutines the simulator cannot see, is used")
 	}
 	return c
 }
 
-// state returns the summary without its version. The caller holds the latch.
-func (c *channel) state() uint64 {
-	s := uint64(len(c.buffer)) << lengthShift
-	if c.closed || len(c.buffer) > 0 || len(c.senders) > 0 {
-		s |= mayReceive
+func (c *channel) slot(ticket int) *slot {
+	if c.slots[ticket] == nil {
+		if c.slots == nil {
+			c.slots = map[int]*slot{}
+		}
+		c.slots[ticket] = new(slot)
 	}
-	if c.closed || len(c.buffer) < c.capacity || len(c.receivers) > 0 {
-		s |= maySend
-	}
-	return s
+	return c.slots[ticket]
 }
 
-// mayProceed reports whether op could complete on a channel with this summary.
-func (op *operation) mayProceed(summary uint64) bool {
-	if op.send {
-		return summary&maySend != 0
-	}
-	return summary&mayReceive != 0
+// surplus is how many more sends than receives have drawn tickets.
+func (c *channel) surplus() int { return c.sending.tickets - c.receiving.tickets }
+
+func (c *channel) length() int { return min(max(c.surplus(), 0), c.capacity) }
+
+func (c *channel) lock(g *Goroutine) {
+	c.sending.latch.Lock(g)
+	c.receiving.latch.Lock(g)
+	// What an earlier select of this goroutine left behind is known to be stale.
+	mine := func(op *operation) bool { return op.waiter.goroutine == g }
+	c.sending.queue, c.receiving.queue = slices.DeleteFunc(c.sending.queue, mine), slices.DeleteFunc(c.receiving.queue, mine)
 }
 
-func (c *channel) publish(g *Goroutine) {
-	s := c.state()
-	if s == c.published&stateMask {
-		return
-	}
-	for c.mirror.IsValid() && c.mirror.Len() != len(c.buffer) {
-		if c.mirror.Len() < len(c.buffer) {
+func (c *channel) unlock(g *Goroutine) {
+	c.reflectLength()
+	c.receiving.latch.Unlock(g)
+	c.sending.latch.Unlock(g)
+}
+
+func (c *channel) reflectLength() {
+	for c.mirror.IsValid() && c.mirror.Len() != c.length() {
+		if c.mirror.Len() < c.length() {
 			c.mirror.TrySend(reflect.Zero(c.mirror.Type().Elem()))
 		} else {
 			c.mirror.TryRecv()
 		}
 	}
-	c.published = (c.published>>versionShift+1)<<versionShift | s
-	sim.Store(g.Thread, &c.summary, c.published, sim.Serial)
 }
 
-func (c *channel) lock(g *Goroutine) {
-	c.latch.Lock(g)
-	// What an earlier select of this goroutine left behind is known to be stale.
-	mine := func(op *operation) bool { return op.waiter.goroutine == g }
-	c.senders, c.receivers = slices.DeleteFunc(c.senders, mine), slices.DeleteFunc(c.receivers, mine)
+func (op *operation) side() *side {
+	if op.send {
+		return &op.channel.sending
+	}
+	return &op.channel.receiving
 }
 
-func (c *channel) unlock(g *Goroutine) {
-	c.publish(g)
-	c.latch.Unlock(g)
+func (op *operation) draw() {
+	s := op.side()
+	op.ticket, op.ok = s.tickets, true
+	s.tickets++
 }
 
-// trySend completes a send if it can. The caller holds the latch.
-func (c *channel) trySend(g *Goroutine, send *operation) bool {
-	if c.closed {
+// drawAlone starts a blocking operation by way of its own side, unless a queue is in use.
+func (op *operation) drawAlone(g *Goroutine) bool {
+	c := op.channel
+	if op.side().latch.Pass(g); len(c.sending.queue)+len(c.receiving.queue) > 0 {
+		return false
+	}
+	if !c.closed || !op.send && c.surplus() > 0 {
+		op.draw()
+		c.reflectLength()
+	}
+	return true
+}
+
+// mayProceed reports whether op could start without waiting. The caller holds both latches.
+func (op *operation) mayProceed() bool {
+	c := op.channel
+	if op.send {
+		return c.closed || c.surplus() < c.capacity || len(c.receiving.queue) > 0
+	}
+	return c.closed || c.surplus() > 0 || len(c.sending.queue) > 0
+}
+
+// try starts op if it need not wait, and with it a queued partner whose turn
+// has come. The caller holds both latches.
+func (op *operation) try(g *Goroutine) bool {
+	c := op.channel
+	var partner *operation
+	switch {
+	case op.send && c.closed:
 		return true
+	case op.send && c.surplus() >= 0:
+		partner = claim(g, &c.receiving.queue)
+	case !op.send && c.surplus() <= c.capacity:
+		partner = claim(g, &c.sending.queue)
 	}
-	receive := claim(g, &c.receivers)
-	switch {
-	case receive != nil && c.capacity == 0:
-		meet(send, receive)
-	case receive != nil:
-		c.push(send)
-		c.pop(receive)
-	case len(c.buffer) < c.capacity:
-		c.push(send)
-	default:
-		return false
+	if partner != nil {
+		partner.draw()
 	}
-	return true
+	if op.send && c.surplus() < c.capacity || !op.send && c.surplus() > 0 {
+		op.draw()
+	}
+	return op.ok || c.closed
 }
 
-// tryReceive completes a receive if it can. The caller holds the latch.
-func (c *channel) tryReceive(g *Goroutine, receive *operation) bool {
-	send := claim(g, &c.senders)
+// complete finishes an operation that has started, with exactly Go's edges: the
+// kth send happens before the kth receive ends, the kth receive before send
+// k+capacity ends, and closing before a receive that it ends.
+func (op *operation) complete(g *Goroutine, why string) {
+	c := op.channel
 	switch {
-	case len(c.buffer) > 0:
-		if c.pop(receive); send != nil {
-			c.push(send)
+	case op.ok && op.send:
+		s := op.deliver(g)
+		if op.ticket >= c.capacity {
+			room := c.slot(op.ticket - c.capacity)
+			if sim.AwaitEqual(g.Thread, &room.taken, 1, sim.Serial, why); s.closed {
+				op.ok = false
+			} else {
+				g.Sync(room.receiver)
+			}
 		}
-	case send != nil:
-		meet(send, receive)
-	case c.closed:
-		receive.after = append(receive.after, c.closer)
-	default:
-		return false
+	case op.ok:
+		s := c.slot(op.ticket)
+		s.receiver = g.Signal()
+		sim.Store(g.Thread, &s.taken, 1, sim.Serial)
+		sim.AwaitEqual(g.Thread, &s.sent, 1, sim.Serial, why)
+		op.value, op.ok = s.value, !s.closed
+		g.Sync(s.sender)
 	}
-	return true
-}
-
-// meet completes an unbuffered exchange: each side's start happens before the other's end.
-func meet(send, receive *operation) {
-	receive.value, receive.ok, send.ok = send.value, true, true
-	receive.after = append(receive.after, send.token)
-	send.after = append(send.after, receive.token)
-}
-
-// push buffers a value. The kth receive happens before send k+capacity completes.
-func (c *channel) push(send *operation) {
-	c.buffer, send.ok = append(c.buffer, message{send.value, send.token}), true
-	if c.sent++; c.sent > c.capacity {
-		send.after, c.freed = append(send.after, c.freed[0]), c.freed[1:]
+	if !op.ok && op.send {
+		panic(runtimeError("send on closed channel"))
+	} else if !op.ok {
+		g.Sync(c.closer)
 	}
 }
 
-func (c *channel) pop(receive *operation) {
-	m := c.buffer[0]
-	c.buffer, c.freed = c.buffer[1:], append(c.freed, receive.token)
-	receive.value, receive.ok, receive.after = m.value, true, append(receive.after, m.sender)
+func (op *operation) deliver(g *Goroutine) *slot {
+	s := op.channel.slot(op.ticket)
+	s.value, s.sender = op.value, g.Signal()
+	sim.Store(g.Thread, &s.sent, 1, sim.Serial)
+	return s
 }
 
 // runtimeError is a panic that the Go runtime would raise.
@@ -227,20 +250,24 @@ func (c *channel) close(g *Goroutine) bool {
 	}
 	token := g.Signal()
 	c.lock(g)
-	wasOpen := !c.closed
-	if wasOpen {
-		c.closed, c.closer = true, token
-		c.publish(g) // before anyone who is woken can poll
-		for _, queue := range []*[]*operation{&c.receivers, &c.senders} {
-			for op := claim(g, queue); op != nil; op = claim(g, queue) {
-				if !op.send {
-					op.after = append(op.after, token)
-				}
-			}
-		}
+	defer c.unlock(g)
+	if c.closed {
+		return false
 	}
-	c.unlock(g)
-	return wasOpen
+	c.closed, c.closer = true, token
+	for c.surplus() > c.capacity {
+		c.sending.tickets--
+		c.slot(c.sending.tickets).closed = true
+		sim.Store(g.Thread, &c.slot(c.sending.tickets-c.capacity).taken, 1, sim.Serial)
+	}
+	for c.surplus() < 0 {
+		c.receiving.tickets--
+		c.slot(c.receiving.tickets).closed = true
+		sim.Store(g.Thread, &c.slot(c.receiving.tickets).sent, 1, sim.Serial)
+	}
+	for claim(g, &c.receiving.queue) != nil || claim(g, &c.sending.queue) != nil {
+	}
+	return true
 }
 
 // Len is the built-in len, for a channel or an operand that may be one.
@@ -255,5 +282,7 @@ func Len[T any](operand T) int {
 		return 0
 	}
 	defer g.Begin("len").End()
-	return int(sim.Load(g.Thread, &c.summary, sim.Serial) & stateMask >> lengthShift)
+	c.lock(g)
+	defer c.unlock(g)
+	return c.length()
 }

@@ -17,6 +17,7 @@ type alarm struct {
 	due       bool
 	cancelled bool
 	idle      []sim.Token // where every goroutine stood when it became due
+	sleeper   *Goroutine  // set if the alarm ends a Sleep
 	ticker    *Timer      // set if the alarm is a tick
 }
 
@@ -41,7 +42,6 @@ func (g *Goroutine) newAlarm(after time.Duration) *alarm {
 }
 
 func (g *Goroutine) await(a *alarm, why string) {
-	g.Progress()
 	for !a.due {
 		g.Block(g.Point(), why)
 	}
@@ -56,13 +56,19 @@ func Sleep(d time.Duration) {
 	g := Current()
 	defer g.Begin("Sleep").End()
 	g.Signal() // so that a Token can cover the accesses before the sleep
-	g.await(g.newAlarm(d), "time.Sleep")
+	a := g.newAlarm(d)
+	a.sleeper = g
+	for g.naps++; !a.due && g.fruitless > 0; {
+		g.BlockSpinning(g.Point())
+	}
+	g.await(a, "time.Sleep")
 }
 
 // AwaitIdle waits until every other goroutine is blocked, and comes after all
 // that they did. No time passes.
 func (g *Goroutine) AwaitIdle() {
 	defer g.Begin("synctest.Wait").End()
+	g.Progress()
 	a := g.newAlarm(0)
 	g.await(a, "the other goroutines to block")
 	for _, token := range a.idle {
@@ -77,7 +83,7 @@ func (e *execution) advanceClock(run *sim.Run) bool {
 	var live []*alarm
 	for _, a := range e.alarms {
 		if a.ticker != nil {
-			if len(a.ticker.channel.buffer) > 0 {
+			if a.ticker.channel.length() > 0 {
 				continue // the tick would be dropped, so it must not hide a deadlock
 			}
 			if period := a.ticker.period; a.when < e.now {
@@ -86,7 +92,7 @@ func (e *execution) advanceClock(run *sim.Run) bool {
 		}
 		live = append(live, a)
 	}
-	if e.over || len(live) == 0 {
+	if e.over || e.onlyPolls(live) {
 		return false
 	}
 	e.now = math.MaxInt64
@@ -98,4 +104,20 @@ func (e *execution) advanceClock(run *sim.Run) bool {
 		a.due, a.idle = a.when == e.now, idle
 	}
 	return true
+}
+
+// onlyPolls reports whether time can bring nothing new: each alarm ends a Sleep
+// in a loop that has gone right round, in vain, since anything last changed.
+func (e *execution) onlyPolls(alarms []*alarm) bool {
+	var activity uint64
+	for _, g := range e.goroutines {
+		activity += g.changes + uint64(g.Effects())
+	}
+	if activity != e.activity {
+		e.activity = activity
+		for _, g := range e.goroutines {
+			g.fruitless = 0
+		}
+	}
+	return !slices.ContainsFunc(alarms, func(a *alarm) bool { return a.sleeper == nil || a.sleeper.fruitless < 2 })
 }

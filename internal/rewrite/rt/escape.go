@@ -5,6 +5,7 @@ import (
 	"path"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -34,10 +35,10 @@ func EscapeVariable[T any](p *T, why string) *T {
 	return p
 }
 
-// ownFolder holds this package and its stand-ins, and standardFolder the
+// ownFolder holds the runtime and the simulator, and standardFolder the
 // standard library. Frames go by file, since inlining renames closures.
 var (
-	ownFolder      = folderOf(Register) + "/"
+	ownFolder      = path.Dir(folderOf(Register)) + "/"
 	standardFolder = path.Dir(folderOf(strings.Clone)) + "/"
 )
 
@@ -68,7 +69,7 @@ func CallerFrame(skip map[string]bool) (found runtime.Frame) {
 	for more := true; more; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
-		if strings.HasPrefix(frame.File, ownFolder) || strings.HasPrefix(frame.File, standardFolder) || strings.Contains(frame.Function, "/viewfront/internal/") {
+		if isOwnFile(frame.File) {
 			continue
 		}
 		if found = frame; !skip[frame.Function] {
@@ -114,4 +115,17 @@ func refuseStrays() {
 	if why := Stray(); why != "" {
 		Refuse(why)
 	}
+}
+
+// WithoutOwnFrames drops the lines of a message that only name one of the
+// simulator's frames, as in the stack that testify prints.
+func WithoutOwnFrames(message string) string {
+	lines := slices.DeleteFunc(strings.Split(message, "\n"), func(line string) bool {
+		return strings.HasPrefix(line, "\t") && isOwnFile(strings.TrimSpace(line))
+	})
+	return strings.Join(lines, "\n")
+}
+
+func isOwnFile(file string) bool {
+	return strings.HasPrefix(file, ownFolder) || strings.HasPrefix(file, standardFolder)
 }

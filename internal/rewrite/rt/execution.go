@@ -15,7 +15,6 @@
 package rt
 
 import (
-	"flag"
 	"fmt"
 	"slices"
 	"time"
@@ -25,44 +24,17 @@ import (
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
-// Package describes a translated package.
-type Package struct {
-	Zero         func()   // zeroes its variables
-	Init         []func() // its initialisers and init functions, in order
-	SendsSignals bool     // it may send on a chan struct{}
-	UsesFlags    bool
-}
-
-// program holds the packages, each after those that it imports.
-var program struct {
-	packages     []Package
-	sendsSignals bool
-	usesFlags    bool
-	flags        *flag.FlagSet // as they were before any package defined its own
-}
-
-// Register adds a package to those that each execution initialises.
-func Register(p Package) {
-	program.packages = append(program.packages, p)
-	program.sendsSignals = program.sendsSignals || p.SendsSignals
-	program.usesFlags = program.usesFlags || p.UsesFlags
-}
-
-// Zero sets a variable to its zero value.
-func Zero[T any](p *T) {
-	var zero T
-	*p = zero
-}
-
 // execution is the state of one run of a test.
 type execution struct {
-	begun    bool // the packages are initialised
-	over     bool // the test has returned
-	channels map[unsafe.Pointer]*channel
-	keys     map[unsafe.Pointer]*keyOrder
-	now      time.Duration
-	alarms   []*alarm
-	exit     func()
+	begun      bool // the packages are initialised
+	over       bool // the test has returned
+	channels   map[unsafe.Pointer]*channel
+	keys       map[unsafe.Pointer]*keyOrder
+	now        time.Duration
+	goroutines []*Goroutine
+	activity   uint64 // the sum of their changes, when the clock last moved
+	alarms     []*alarm
+	exit       func()
 }
 
 // running is the execution under way. A process runs one at a time.
@@ -80,37 +52,18 @@ func Execute(t *sim.Thread, test func()) {
 		f()
 	}
 	undo = nil
-	if program.usesFlags {
-		resetFlags()
-	}
-	for _, p := range program.packages {
-		p.Zero()
-	}
 
 	e := &execution{channels: map[unsafe.Pointer]*channel{}}
 	running = e
-	t.Local = &Goroutine{Thread: t, execution: e, first: true}
+	g := e.adopt(t, 0)
+	g.first = true
 	run := t.Run()
 	run.OnIdle(func() bool { return e.advanceClock(run) })
 	defer func() { e.over = true }()
-	for _, p := range program.packages {
-		for _, init := range p.Init {
-			init()
-		}
-	}
+	g.initialize()
 	e.begun = true
 	test()
 	refuseStrays()
-}
-
-// resetFlags forgets the flags that packages defined, so that they can do so again.
-func resetFlags() {
-	if program.flags == nil {
-		program.flags = flag.CommandLine
-	}
-	flag.CommandLine = flag.NewFlagSet(program.flags.Name(), flag.ContinueOnError)
-	program.flags.VisitAll(func(f *flag.Flag) { flag.Var(f.Value, f.Name, f.Usage) })
-	_ = flag.CommandLine.Parse(nil) // no arguments, so no error
 }
 
 // AllowExit says what a successful os.Exit does from now on. With nil, it fails the test.

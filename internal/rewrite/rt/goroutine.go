@@ -14,6 +14,7 @@ type Goroutine struct {
 	id        uint64 // follows from its ancestry, and not from the schedule
 	made      uint64 // how many goroutines and channels it has made
 	random    *rand.PCG
+	draws     int
 	first     bool // it is the one that the execution starts with
 	activity
 
@@ -36,9 +37,14 @@ func current() *Goroutine {
 	}
 	g, ok := t.Local.(*Goroutine)
 	if !ok { // vmem started it
-		g = &Goroutine{Thread: t, execution: running, id: mix(0, t.Lineage())}
-		t.Local = g
+		g = running.adopt(t, mix(0, t.Lineage()))
 	}
+	return g
+}
+
+func (e *execution) adopt(t *sim.Thread, id uint64) *Goroutine {
+	g := &Goroutine{Thread: t, execution: e, id: id}
+	t.Local, e.goroutines = g, append(e.goroutines, g)
 	return g
 }
 
@@ -90,12 +96,8 @@ func Go(f func()) {
 // Start runs f on a new goroutine.
 func (g *Goroutine) Start(f func(*Goroutine)) {
 	g.Progress()
-	child := &Goroutine{execution: g.execution, id: g.newID()}
-	g.Go(func() {
-		child.Thread = sim.Current()
-		child.Local = child
-		f(child)
-	})
+	id := g.newID()
+	g.Go(func() { f(g.execution.adopt(sim.Current(), id)) })
 }
 
 // Recovered passes on the result of recover, unless it is the panic with which
@@ -112,14 +114,18 @@ func Recovered(value any) any {
 func Random() uint64 {
 	g := Current()
 	g.Progress()
-	if g.random == nil {
+	if g.draws++; g.random == nil {
 		g.random = rand.NewPCG(g.id, 0)
 	}
 	return g.random.Uint64()
 }
 
 // Seed restarts the goroutine's random stream.
-func Seed(seed uint64) { Current().random = rand.NewPCG(seed, 1) }
+func Seed(seed uint64) {
+	g := Current()
+	g.random = rand.NewPCG(seed, 1)
+	g.draws++
+}
 
 // Pick returns a number below n. The search tries each.
 func (g *Goroutine) Pick(n int) int {
@@ -136,7 +142,7 @@ type Turn struct{ cell uint32 }
 
 // Take starts an operation.
 func (t *Turn) Take(g *Goroutine) {
-	g.Quiet(func() { sim.Add(g.Thread, &t.cell, 1, sim.Serial) })
+	g.Quiet(func() { sim.Add(g.Thread, &t.cell, 0, sim.Serial) })
 }
 
 // A Latch orders operations that take several steps. It creates no happens-before.
@@ -145,6 +151,11 @@ type Latch struct{ cell uint32 }
 // Lock starts an operation.
 func (l *Latch) Lock(g *Goroutine) {
 	g.Quiet(func() { sim.AwaitSwap(g.Thread, &l.cell, 0, 1, sim.Serial, "another goroutine's operation") })
+}
+
+// Pass starts an operation that, like one under a Turn, needs no further step.
+func (l *Latch) Pass(g *Goroutine) {
+	g.Quiet(func() { sim.AwaitSwap(g.Thread, &l.cell, 0, 0, sim.Serial, "another goroutine's operation") })
 }
 
 // Unlock ends an operation.

@@ -10,13 +10,13 @@ import (
 // waiter is a goroutine that is blocked on one or more operations.
 type waiter struct {
 	goroutine *Goroutine
-	claimed   uint32       // a cell: whoever sets it completes one of the operations
+	claimed   uint32       // a cell: whoever sets it starts one of the operations
 	signals   []*operation // the signals for which it also waits
 	chosen    *operation
 }
 
 // claim takes the first operation in a queue whose goroutine still waits. The
-// caller must complete the operation before it next uses the simulator.
+// caller must draw its ticket before it next uses the simulator.
 func claim(g *Goroutine, queue *[]*operation) *operation {
 	for len(*queue) > 0 {
 		op := (*queue)[0]
@@ -56,7 +56,7 @@ func (g *Goroutine) communicate(why string, block bool, operations ...*operation
 		switch c := op.channel; {
 		case c == nil:
 		case c.signal && op.send:
-			Refuse("a send on a channel that was thought to be only closed")
+			Refuse("a channel that was thought to be only closed is sent on")
 		case c.signal:
 			s.signals = append(s.signals, op)
 		default:
@@ -69,39 +69,25 @@ func (g *Goroutine) communicate(why string, block bool, operations ...*operation
 	slices.SortFunc(s.channels, func(a, b *channel) int { return cmp.Compare(a.id, b.id) })
 
 	var op *operation
-	if len(s.channels) == 0 || !block && s.looksIdle() {
+	switch {
+	case len(s.channels) == 0:
 		op = s.onSignals(block)
-	} else {
+	case block && len(s.operations) == 1 && len(s.signals) == 0 && s.operations[0].drawAlone(g):
+		op = s.operations[0]
+	default:
 		op = s.onChannels(block)
 	}
 	switch {
 	case op == nil:
 	case op.channel.signal:
 		sim.AwaitEqual(g.Thread, &op.channel.isClosed, 1, sim.SeqCst, why) // only the chosen case synchronises
-	case op.send && !op.ok:
-		panic(runtimeError("send on closed channel"))
 	default:
-		for _, token := range op.after {
-			g.Sync(token)
+		if op.ok { // finding a channel closed changes nothing
+			g.Progress()
 		}
+		op.complete(g, why)
 	}
 	return op
-}
-
-// looksIdle reports whether there was a moment at which no operation was ready.
-func (s *selection) looksIdle() bool {
-	summaries := make([]uint64, len(s.operations))
-	for i, op := range s.operations {
-		if summaries[i] = sim.Load(s.Thread, &op.channel.summary, sim.Serial); op.mayProceed(summaries[i]) {
-			return false
-		}
-	}
-	for i, op := range s.operations[:len(s.operations)-1] {
-		if sim.Load(s.Thread, &op.channel.summary, sim.Serial) != summaries[i] {
-			return false
-		}
-	}
-	return true
 }
 
 func (s *selection) onSignals(block bool) *operation {
@@ -121,24 +107,17 @@ func (s *selection) onSignals(block bool) *operation {
 }
 
 func (s *selection) onChannels(block bool) *operation {
-	s.Progress()
-	token := s.Signal()
 	for _, c := range s.channels {
 		c.lock(s.Goroutine)
-	}
-	for _, op := range s.operations {
-		op.token = token
 	}
 	op := s.attempt()
 	var w *waiter
 	if op == nil && block {
+		s.Progress()
 		w = s.enqueue()
 	}
-	for _, c := range s.channels {
-		c.publish(s.Goroutine)
-	}
 	for _, c := range slices.Backward(s.channels) {
-		c.latch.Unlock(s.Goroutine)
+		c.unlock(s.Goroutine)
 	}
 	if w != nil {
 		return s.wait(w)
@@ -146,18 +125,18 @@ func (s *selection) onChannels(block bool) *operation {
 	return op
 }
 
-// attempt completes any one ready operation. The latches are held.
+// attempt starts any one ready operation. The latches are held.
 func (s *selection) attempt() *operation {
 	ready := closedSignals(s.Goroutine, s.signals)
 	for _, op := range s.operations {
-		if op.mayProceed(op.channel.state()) {
+		if op.mayProceed() {
 			ready = append(ready, op)
 		}
 	}
 	for len(ready) > 0 {
 		i := s.Pick(len(ready))
 		op := ready[i]
-		if c := op.channel; c.signal || op.send && c.trySend(s.Goroutine, op) || !op.send && c.tryReceive(s.Goroutine, op) {
+		if op.channel.signal || op.try(s.Goroutine) {
 			return op
 		}
 		ready = slices.Delete(ready, i, i+1) // its partners had all been woken by something else
@@ -180,11 +159,7 @@ func (s *selection) enqueue() *waiter {
 		queued[i], queued[j] = queued[j], queued[i]
 
 		op := queued[i]
-		if op.waiter = w; op.send {
-			op.channel.senders = append(op.channel.senders, op)
-		} else {
-			op.channel.receivers = append(op.channel.receivers, op)
-		}
+		op.waiter, op.side().queue = w, append(op.side().queue, op)
 	}
 	return w
 }

@@ -22,10 +22,12 @@ const (
 
 // activity is what a goroutine has done, as far as waiting loops care.
 type activity struct {
-	changes uint64 // grows whenever it changes any state
-	hints   uint64
-	glances uint64 // how often it read the clock
-	held    []hold // the locks that it holds
+	changes   uint64 // grows whenever it changes any state
+	hints     uint64
+	naps      uint64 // calls of Sleep
+	fruitless int    // rounds with a Sleep that changed nothing, since anyone changed anything
+	glances   uint64 // how often it read the clock
+	held      []hold // the locks that it holds
 
 	watching bool           // some loop's round has changed nothing so far
 	pending  []pendingWrite // writes that may have left memory as it was
@@ -103,10 +105,10 @@ type Loop struct {
 }
 
 type round struct {
-	start          sim.Point
-	hints, glances uint64
-	held           []hold
-	carried        []any
+	start                sim.Point
+	hints, glances, naps uint64
+	held                 []hold
+	carried              []any
 }
 
 // Round starts a round of a loop, given the local variables that the loop
@@ -138,7 +140,7 @@ func Round(l *Loop, carried ...any) bool {
 		l.retaken = nil
 	}
 	l.changes, l.effects, g.watching = g.changes, g.Effects(), true
-	l.rounds = append(l.rounds, round{g.Point(), g.hints, g.glances, slices.Clone(g.held), slices.Clone(carried)})
+	l.rounds = append(l.rounds, round{g.Point(), g.hints, g.glances, g.naps, slices.Clone(g.held), slices.Clone(carried)})
 	return true
 }
 
@@ -146,6 +148,10 @@ func Round(l *Loop, carried ...any) bool {
 func (l *Loop) repeated(g *Goroutine, r round) {
 	last := len(g.held) - 1
 	switch {
+	case r.naps != g.naps: // it lets time pass by itself
+		if r.glances == g.glances {
+			g.fruitless++
+		}
 	case slices.Equal(r.held, g.held):
 		l.wait(g, r, r.start)
 	case !slices.Equal(r.held[:last], g.held[:last]):

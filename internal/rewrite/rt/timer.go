@@ -11,7 +11,7 @@ var StaleTimers bool
 type Timer struct {
 	C <-chan time.Time
 
-	channel *channel // its latch guards the rest; a function's timer uses nothing else of it
+	channel *channel // its latches guard the rest; a function's timer uses nothing else of it
 	f       func()
 	period  time.Duration
 	alarm   *alarm // nil unless it is set
@@ -45,7 +45,7 @@ func (t *Timer) Start(after, period time.Duration) {
 func (t *Timer) Stop() bool {
 	g := Current()
 	defer g.Begin("Timer.Stop").End()
-	t.channel.latch.Lock(g)
+	t.channel.lock(g)
 	pending := t.clear(g)
 	t.channel.unlock(g)
 	return pending
@@ -55,7 +55,7 @@ func (t *Timer) Stop() bool {
 func (t *Timer) Reset(after, period time.Duration) bool {
 	g := Current()
 	defer g.Begin("Timer.Reset").End()
-	t.channel.latch.Lock(g)
+	t.channel.lock(g)
 	pending := t.clear(g)
 	t.set(g, after, period)
 	t.channel.unlock(g)
@@ -66,8 +66,9 @@ func (t *Timer) clear(g *Goroutine) (pending bool) {
 	if t.alarm != nil {
 		t.alarm.cancelled, t.alarm, pending = true, nil, true
 	}
-	if c := t.channel; c.hidden && len(c.buffer) > 0 {
-		c.buffer, pending = nil, true
+	if c := t.channel; c.hidden && c.length() > 0 {
+		c.receiving.tickets++
+		pending = true
 	}
 	if pending {
 		g.Progress()
@@ -79,7 +80,6 @@ func (t *Timer) set(g *Goroutine, after, period time.Duration) {
 	t.period = period
 	if after <= 0 && t.f == nil && t.channel.hidden {
 		t.tick(g) // a receive would find the time already past
-		t.channel.publish(g)
 		return
 	}
 	a := t.newAlarm(g, after)
@@ -107,7 +107,7 @@ func (t *Timer) newAlarm(g *Goroutine, after time.Duration) *alarm {
 
 // fire acts on an alarm, unless the timer has been stopped, and returns the next one.
 func (t *Timer) fire(g *Goroutine, a *alarm) (next *alarm) {
-	t.channel.latch.Lock(g)
+	t.channel.lock(g)
 	if t.alarm != a {
 		t.channel.unlock(g)
 		return nil
@@ -126,9 +126,10 @@ func (t *Timer) fire(g *Goroutine, a *alarm) (next *alarm) {
 }
 
 func (t *Timer) tick(g *Goroutine) {
-	c := t.channel
-	c.sent, c.freed = 0, nil // receiving one tick does not happen before the next
-	c.trySend(g, &operation{channel: c, send: true, value: epoch.Add(g.execution.now), token: g.Signal()})
+	op := &operation{channel: t.channel, send: true, value: epoch.Add(g.execution.now)}
+	if op.try(g) {
+		op.deliver(g) // there is room, and receiving one tick does not happen before the next
+	}
 }
 
 // Abandon keeps the clock from moving for a timer whose function no longer has

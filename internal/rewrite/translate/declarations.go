@@ -72,9 +72,6 @@ func (f *file) initialized(names []*ast.Ident, typ, value ast.Expr) (specs []str
 	if typ != nil && left == "_" {
 		statement = "var _ " + f.alone(typ) + " = " + right
 	}
-	if f.initializers == nil {
-		f.initializers = map[ast.Expr]string{}
-	}
 	f.initializers[value] = f.fresh("init")
 	fmt.Fprintf(&f.tail, "func %s() {%s%s}\n", f.initializers[value], f.at(value.Pos()), statement)
 

@@ -48,6 +48,9 @@ func (f *file) standIn(object types.Object) (string, bool) {
 	}
 	path := object.Pkg().Path()
 	f.usesFlags = f.usesFlags || path == "flag"
+	if _, ok := object.(*types.Var); ok && object.Pkg() != f.Types {
+		f.borrows[path] = true
+	}
 	if !f.env.StandIn(path, object.Name()) {
 		return "", false
 	}

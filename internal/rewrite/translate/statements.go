@@ -19,7 +19,7 @@ type function struct {
 
 // functionText translates a declaration or literal that has a body.
 func (f *file) functionText(n ast.Node, signature *types.Signature, body *ast.BlockStmt) string {
-	defer scoped(&f.function, &function{signature: signature, body: body})()
+	defer scoped(&f.function, &function{signature: signature, body: body, prologue: ran + " = 0 == 0;"})() // true may be shadowed
 	defer scoped(&f.unit, nil)()
 	defer scoped(&f.unhooked, false)()
 	return f.splice(n, func(child ast.Node) string {

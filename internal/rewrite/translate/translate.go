@@ -13,6 +13,8 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"maps"
+	"slices"
 	"strings"
 )
 
@@ -43,7 +45,7 @@ type Environment struct {
 // Translate returns the new text of each file, in order, and one more file
 // that registers the package's initialisation with the runtime.
 func Translate(p Package, env Environment) (files []string, registration string) {
-	t := &translation{Package: p, env: env, tracked: trackedLocals(p)}
+	t := &translation{Package: p, env: env, tracked: trackedLocals(p), borrows: map[string]bool{}, initializers: map[ast.Expr]string{}}
 	for _, imported := range p.Types.Imports() {
 		t.weak = t.weak || imported.Path() == env.Module+"/vmem"
 	}
@@ -75,10 +77,14 @@ type translation struct {
 	inits        []string
 	sendsSignals bool // some statement may send on a chan struct{}
 	usesFlags    bool
+	borrows      map[string]bool // the packages whose variables it names
 }
 
 // prefix starts every name that the translation introduces.
 const prefix = "_vf"
+
+// ran is the variable that every function of a package sets.
+const ran = prefix + "_ran"
 
 // fresh returns an identifier that nothing else in the package has.
 func (t *translation) fresh(hint string) string {
@@ -88,8 +94,15 @@ func (t *translation) fresh(hint string) string {
 
 func (t *translation) registration() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "package %s\n\nimport %s %q\n\nfunc init() {\n", t.Name, prefix, t.env.Runtime)
-	fmt.Fprintf(&b, "%s.Register(%[1]s.Package{\nSendsSignals: %t,\nUsesFlags: %t,\nZero: func() {\n", prefix, t.sendsSignals, t.usesFlags)
+	fmt.Fprintf(&b, "package %s\n\nimport %s %q\n\nvar %s bool\n\nfunc init() {\n", t.Name, prefix, t.env.Runtime, ran)
+	var imports []string
+	for _, imported := range t.Types.Imports() {
+		imports = append(imports, imported.Path())
+	}
+	slices.Sort(imports)
+	fmt.Fprintf(&b, "%s.Register(%[1]s.Package{\nPath: %q,\nImports: %#v,\nBorrows: %#v,\nRan: &%s,\n",
+		prefix, t.Types.Path(), imports, slices.Sorted(maps.Keys(t.borrows)), ran)
+	fmt.Fprintf(&b, "SendsSignals: %t,\nUsesFlags: %t,\nZero: func() {\n", t.sendsSignals, t.usesFlags)
 	for _, name := range t.globals {
 		fmt.Fprintf(&b, "%s.Zero(&%s)\n", prefix, name)
 	}

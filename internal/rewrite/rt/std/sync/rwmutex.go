@@ -1,6 +1,7 @@
 package sync
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/viewfront/viewfront/internal/rewrite/rt"
@@ -9,21 +10,36 @@ import (
 
 // RWMutex is a simulated sync.RWMutex. As in Go, a waiting writer holds back
 // new readers, and they all go before the next writer.
+//
+// Only arrivals are put in order. Each departure has a cell of its own, for
+// which those who arrived later wait.
 type RWMutex struct {
-	writers uint32 // a cell, which the one announced writer holds
+	writers uint32 // a cell, which one writer holds from its arrival to its departure
 
-	turn      rt.Turn
-	readers   int     // that hold the lock, or will once the writer leaves
-	writer    *writer // the one that waits for readers or holds the lock
-	unlock    *sim.Token
-	departure []sim.Token // each RUnlock since the last Lock
+	turn    rt.Turn
+	writer  *unit   // the latest to arrive
+	ahead   []*unit // the readers that came before it
+	readers []*unit // and those that have come since
 }
 
-type writer struct {
-	ahead         int    // readers that must leave first
-	drained, gone uint32 // cells
-	departure     []sim.Token
-	unlock        sim.Token
+// readShare is the read locks that one goroutine has taken and not released.
+type readShare struct {
+	lock  *RWMutex
+	units []*unit
+}
+
+// Split gives nothing: few read locks are released by another goroutine.
+func (*readShare) Split() rt.Share { return nil }
+
+func (rw *RWMutex) shareOf(g *rt.Goroutine) *readShare {
+	for _, s := range g.Shares {
+		if s, ok := s.(*readShare); ok && s.lock == rw {
+			return s
+		}
+	}
+	s := &readShare{lock: rw}
+	g.Shares = append(g.Shares, s)
+	return s
 }
 
 // RLock locks rw for reading.
@@ -32,18 +48,14 @@ func (rw *RWMutex) RLock() {
 	defer g.Begin("RLock").End()
 	defer g.Hold(rw.RLocker(), g.Point())
 	rw.turn.Take(g)
-	rw.readers++
-	unlock := rw.unlock
-	if w := rw.writer; w != nil {
-		sim.AwaitEqual(g.Thread, &w.gone, 1, sim.Serial, "sync.RWMutex.RLock, behind a writer")
-		unlock = &w.unlock
-	}
-	follow(g, unlock)
+	rw.admitReader(g)
 }
 
-func follow(g *rt.Goroutine, unlock *sim.Token) {
-	if unlock != nil {
-		g.Sync(*unlock)
+func (rw *RWMutex) admitReader(g *rt.Goroutine) {
+	u, s := new(unit), rw.shareOf(g)
+	rw.readers, s.units = append(rw.readers, u), append(s.units, u)
+	if w := rw.writer; w != nil {
+		w.await(g, "sync.RWMutex.RLock, behind a writer")
 	}
 }
 
@@ -52,11 +64,15 @@ func (rw *RWMutex) TryRLock() bool {
 	g := rt.Current()
 	defer g.Begin("TryRLock").End()
 	since := g.Point()
-	if rw.turn.Take(g); rw.writer != nil {
+	rw.turn.Take(g)
+	w := rw.writer
+	if w != nil && w.isOpen(g) {
 		return false
 	}
-	rw.readers++
-	follow(g, rw.unlock)
+	if rw.turn.Take(g); rw.writer != w {
+		return false
+	}
+	rw.admitReader(g)
 	g.Hold(rw.RLocker(), since)
 	return true
 }
@@ -66,24 +82,13 @@ func (rw *RWMutex) RUnlock() {
 	g := rt.Current()
 	defer g.Begin("RUnlock").End()
 	g.Release(rw.RLocker())
-	token := g.Signal()
-	rw.turn.Take(g)
-	w := rw.writer
-	if rw.readers--; rw.readers < 0 || w != nil && w.ahead == 0 {
-		fatal(g, "sync: RUnlock of unlocked RWMutex")
-	}
-	if w == nil {
-		rw.departure = append(rw.departure, token)
+	closes := closer(g)
+	if closeOwn(&rw.shareOf(g).units, closes) {
 		return
 	}
-	w.departure = append(w.departure, token)
-	if w.ahead--; w.ahead == 0 {
-		store(g, &w.drained, 1)
+	if rw.turn.Take(g); !slices.ContainsFunc(slices.Concat(rw.ahead, rw.readers), closes) {
+		fatal(g, "sync: RUnlock of unlocked RWMutex")
 	}
-}
-
-func store(g *rt.Goroutine, cell *uint32, v uint32) {
-	g.Quiet(func() { sim.Store(g.Thread, cell, v, sim.Serial) })
 }
 
 // Lock locks rw for writing.
@@ -93,19 +98,18 @@ func (rw *RWMutex) Lock() {
 	defer g.Hold(rw, g.Point())
 	g.Quiet(func() { sim.AwaitSwap(g.Thread, &rw.writers, 0, 1, sim.Serial, "sync.RWMutex.Lock, behind a writer") })
 	rw.turn.Take(g)
-	rw.announce(g)
+	rw.admitWriter(g)
 }
 
-func (rw *RWMutex) announce(g *rt.Goroutine) {
-	w, unlock := &writer{ahead: rw.readers, departure: rw.departure}, rw.unlock
-	rw.writer, rw.departure = w, nil
-	if w.ahead > 0 {
-		sim.AwaitEqual(g.Thread, &w.drained, 1, sim.Serial, "sync.RWMutex.Lock, behind readers")
+func (rw *RWMutex) admitWriter(g *rt.Goroutine) {
+	previous := rw.writer
+	rw.writer, rw.ahead, rw.readers = new(unit), rw.readers, nil
+	for _, reader := range rw.ahead {
+		reader.await(g, "sync.RWMutex.Lock, behind readers")
 	}
-	for _, token := range w.departure {
-		g.Sync(token)
+	if previous != nil {
+		g.Sync(previous.done)
 	}
-	follow(g, unlock)
 }
 
 // TryLock tries to lock rw for writing.
@@ -116,13 +120,20 @@ func (rw *RWMutex) TryLock() (ok bool) {
 	if g.Quiet(func() { ok = sim.CompareAndSwap(g.Thread, &rw.writers, 0, 1, sim.Serial, sim.Serial) }); !ok {
 		return false
 	}
-	if rw.turn.Take(g); rw.readers > 0 {
-		store(g, &rw.writers, 0)
-		return false
+	rw.turn.Take(g)
+	if readers := rw.readers; !slices.ContainsFunc(readers, func(u *unit) bool { return u.isOpen(g) }) {
+		if rw.turn.Take(g); len(rw.readers) == len(readers) {
+			rw.admitWriter(g)
+			g.Hold(rw, since)
+			return true
+		}
 	}
-	rw.announce(g)
-	g.Hold(rw, since)
-	return true
+	rw.leave(g)
+	return false
+}
+
+func (rw *RWMutex) leave(g *rt.Goroutine) {
+	g.Quiet(func() { sim.Store(g.Thread, &rw.writers, 0, sim.Serial) })
 }
 
 // Unlock undoes a Lock.
@@ -130,18 +141,10 @@ func (rw *RWMutex) Unlock() {
 	g := rt.Current()
 	defer g.Begin("Unlock").End()
 	g.Release(rw)
-	token := g.Signal()
-	rw.turn.Take(g)
-	w := rw.writer
-	if w == nil || w.ahead > 0 {
+	if sim.Load(g.Thread, &rw.writers, sim.Serial) == 0 || rw.writer == nil || !closer(g)(rw.writer) {
 		fatal(g, "sync: Unlock of unlocked RWMutex")
 	}
-	w.unlock = token
-	rw.writer, rw.unlock = nil, &w.unlock
-	if rw.readers > 0 {
-		store(g, &w.gone, 1)
-	}
-	store(g, &rw.writers, 0)
+	rw.leave(g)
 }
 
 // RLocker returns a Locker that calls RLock and RUnlock.

@@ -19,11 +19,6 @@ type WaitGroup struct {
 	units []*unit
 }
 
-type unit struct {
-	closed uint32 // a cell
-	done   sim.Token
-}
-
 // share is what one goroutine knows of a WaitGroup.
 type share struct {
 	group  *WaitGroup
@@ -84,21 +79,7 @@ func (wg *WaitGroup) Done() {
 
 func (wg *WaitGroup) done(g *rt.Goroutine) {
 	g.Progress()
-	token := g.Signal()
-	closes := func(u *unit) bool {
-		ok := sim.CompareAndSwap(g.Thread, &u.closed, 0, 1, sim.Serial, sim.Serial)
-		if ok {
-			u.done = token
-		}
-		return ok
-	}
-	for s := wg.shareOf(g); len(s.units) > 0; {
-		u := s.units[0]
-		if s.units = s.units[1:]; closes(u) {
-			return
-		}
-	}
-	if !wg.any(g, closes) {
+	if closes := closer(g); !closeOwn(&wg.shareOf(g).units, closes) && !wg.any(g, closes) {
 		panic("sync: negative WaitGroup counter")
 	}
 }
@@ -122,8 +103,7 @@ func (wg *WaitGroup) Wait() {
 	g := rt.Current()
 	defer g.Begin("WaitGroup.Wait").End()
 	wg.any(g, func(u *unit) bool {
-		sim.AwaitEqual(g.Thread, &u.closed, 1, sim.Serial, "sync.WaitGroup.Wait")
-		g.Sync(u.done)
+		u.await(g, "sync.WaitGroup.Wait")
 		return false
 	})
 }

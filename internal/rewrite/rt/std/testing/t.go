@@ -66,7 +66,7 @@ func (t *T) fail(text string) {
 	if t.failed = true; t.run == nil {
 		return
 	}
-	if text = t.located(text); t.parent != nil {
+	if text = t.located(rt.WithoutOwnFrames(text)); t.parent != nil {
 		text = t.name + ": " + text
 	}
 	rt.Current().Fail(trace.Assertion, text)

@@ -16,6 +16,7 @@ import (
 	"unsafe"
 
 	"programs/language/internal/dep"
+	"programs/language/internal/tally"
 )
 
 func expect(t testing.TB, want string, got ...any) {
@@ -39,6 +40,15 @@ func TestStateIsFresh(t *testing.T) {
 	unnameable.N++
 	guarded.n++
 	table["b"] = 2
+	branch()
+}
+
+func TestUntouchedPackageIsFreshToo(t *testing.T) {
+	var first atomic.Bool
+	go first.Store(true)
+	if !first.Load() {
+		expect(t, "1", tally.Next())
+	}
 	branch()
 }
 

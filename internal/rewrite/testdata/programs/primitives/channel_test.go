@@ -4,6 +4,7 @@ import (
 	"context"
 	"reflect"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -157,6 +158,41 @@ func TestCloseDrainsAndPanics(t *testing.T) {
 func TestCloseWakesSender_panic(t *testing.T) {
 	c := make(chan int)
 	together(func() { c <- 1 }, func() { close(c) })
+}
+
+func TestCloseRacesWithSends(t *testing.T) {
+	c := make(chan int, 1)
+	var sent, got int
+	together(func() { panicOf(func() { c <- 1; sent++; c <- 1; sent++ }) }, func() { got = <-c }, func() { close(c) })
+	for v := range c {
+		got += v
+	}
+	outcome(t, "0 0|1 1|2 2", sent, got)
+}
+
+func TestWaitersAreServedInOrder(t *testing.T) {
+	synctest.Test(t, func(*testing.T) {
+		c := make(chan int)
+		got := make([]int, 3)
+		for i := range got {
+			go func() {
+				if i != 1 {
+					got[i] = <-c
+					return
+				}
+				select {
+				case got[i] = <-c:
+				case <-make(chan int):
+				}
+			}()
+			synctest.Wait()
+		}
+		for i := range got {
+			c <- i + 1
+		}
+		synctest.Wait()
+		outcome(t, "[1 2 3]", got)
+	})
 }
 
 func TestNilChannel_deadlock(t *testing.T) { <-chan int(nil) }

@@ -49,6 +49,50 @@ func TestPollUnderLock(t *testing.T) {
 	together(poll, poll, func() { mu.Lock(); done = true; mu.Unlock() })
 }
 
+func TestPollerHoldsUpNobody(t *testing.T) {
+	for _, locks := range []func() (read, write sync.Locker){
+		func() (read, write sync.Locker) { mu := new(sync.Mutex); return mu, mu },
+		func() (read, write sync.Locker) { mu := new(sync.RWMutex); return mu.RLocker(), mu },
+	} {
+		read, write := locks()
+		n := 0
+		add := func() { write.Lock(); n++; write.Unlock() }
+		together(func() { add(); add() }, func() {
+			for seen := 0; seen < 2; runtime.Gosched() {
+				read.Lock()
+				seen = n
+				read.Unlock()
+			}
+		})
+	}
+}
+
+func TestPollWithSleep(t *testing.T) {
+	var flag atomic.Bool
+	time.AfterFunc(5*time.Millisecond, func() { flag.Store(true) })
+	for !flag.Load() {
+		time.Sleep(time.Millisecond)
+	}
+}
+
+func TestPollWithSleep_livelock(t *testing.T) {
+	var flag atomic.Bool
+	for !flag.Load() {
+		time.Sleep(time.Millisecond)
+	}
+}
+
+func TestEndlessCountIsSampled_assertion(t *testing.T) {
+	var flag, data atomic.Bool
+	go func() { flag.Store(true); data.Store(true) }()
+	for spins := 0; !flag.Load(); spins++ {
+		runtime.Gosched()
+	}
+	if !data.Load() {
+		t.Error("the flag came first")
+	}
+}
+
 func TestPollHoldingLock(t *testing.T) {
 	var mu sync.Mutex
 	done := false

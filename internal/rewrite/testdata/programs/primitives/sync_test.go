@@ -85,6 +85,22 @@ func TestReadersAndWriter(t *testing.T) {
 	outcome(t, "0 0|0 1|1 0|1 1", a, b)
 }
 
+func TestTryBothWays(t *testing.T) {
+	var mu sync.RWMutex
+	var read, wrote bool
+	together(func() { read = mu.TryRLock() }, func() { wrote = mu.TryLock() })
+	outcome(t, "false true|true false", read, wrote)
+}
+
+func TestAnotherGoroutineUnlocks(t *testing.T) {
+	var mu sync.RWMutex
+	x := 0
+	mu.RLock()
+	together(func() { x++; mu.RUnlock() }, func() { mu.Lock(); x *= 2; go mu.Unlock() })
+	mu.RLock()
+	outcome(t, "2", x)
+}
+
 func TestReadersAreUnordered_race(t *testing.T) {
 	var mu sync.RWMutex
 	x := 0
