@@ -1,0 +1,149 @@
+// Package object describes a concurrent object in the one untyped form that
+// the generators, runners and checkers share.
+package object
+
+import (
+	"context"
+	"fmt"
+)
+
+// Kind says which built-in specification an object claims, if any.
+type Kind string
+
+// The kinds of object.
+const (
+	Queue     Kind = "queue"
+	Stack     Kind = "stack"
+	Deque     Kind = "deque"
+	Lock      Kind = "lock"
+	Exchanger Kind = "exchanger"
+	Custom    Kind = "custom object"
+)
+
+// HoldsItems reports whether objects of this kind are containers.
+func (k Kind) HoldsItems() bool { return k == Queue || k == Stack || k == Deque }
+
+// Action is what an operation means to a built-in specification.
+type Action uint8
+
+// The actions. Modelled is for operations that bring their own model.
+const (
+	Modelled Action = iota
+	Put
+	TakeOldest
+	TakeNewest
+	Close
+	Acquire
+	Release
+	Exchange
+)
+
+// Takes reports whether the action removes an item.
+func (a Action) Takes() bool { return a == TakeOldest || a == TakeNewest }
+
+// Object is a way to make and call an implementation, and what it should do.
+type Object struct {
+	Kind     Kind
+	New      func() any
+	Ops      []*Op          // what scenarios are made of
+	Unlock   *Op            // follows each successful Acquire
+	Roles    map[string]int // the most threads that may play each role; absent or 0 is any number
+	Capacity int            // 0 is unbounded
+	Parties  int            // if not 0, the most threads, and they are not interchangeable
+	Initial  any            // a custom model's first state
+}
+
+// Op is one operation of an object.
+type Op struct {
+	Name   string
+	Action Action
+	Waits  bool // blocks where a try call would fail
+	Role   string
+	Run    func(ctx context.Context, instance any, party, arg int) Result
+	Model  func(state any) (any, Result) // for Modelled only
+}
+
+// Result is what a call returned. It is comparable.
+type Result struct {
+	OK     bool
+	Value  int // the item received, if OK
+	Custom any // the result of a Modelled operation
+}
+
+// Call is an operation applied by a thread.
+type Call struct {
+	Op     *Op
+	Thread int // 0 is the test's own thread, which sets up and drains
+	Arg    int // the item offered; no two calls offer the same
+	Result Result
+}
+
+// Party returns the caller's index among an object's parties.
+func (c *Call) Party() int { return max(c.Thread-1, 0) }
+
+// String shows the call with its result, such as "TryDequeue() = 1".
+func (c Call) String() string {
+	outcome := c.outcome()
+	if outcome == "" {
+		return c.Invocation()
+	}
+	return c.Invocation() + " = " + outcome
+}
+
+// Invocation shows the call without its result.
+func (c Call) Invocation() string {
+	switch c.Op.Action {
+	case Modelled:
+		return c.Op.Name
+	case Put, Exchange:
+		return fmt.Sprintf("%s(%d)", c.Op.Name, c.Arg)
+	}
+	return c.Op.Name + "()"
+}
+
+// Describe shows the call, its result and its thread.
+func (c Call) Describe() string {
+	if c.Thread == 0 {
+		return c.String() + " [main]"
+	}
+	return fmt.Sprintf("%v [thread %d]", c, c.Thread)
+}
+
+func (c Call) outcome() string {
+	action := c.Op.Action
+	switch {
+	case action == Modelled && c.Result.Custom == (struct{}{}):
+		return ""
+	case action == Modelled:
+		return fmt.Sprintf("%+v", c.Result.Custom)
+	case c.Result.OK && (action.Takes() || action == Exchange):
+		return fmt.Sprint(c.Result.Value)
+	case c.Result.OK:
+		return ""
+	case c.Op.Waits:
+		return "error"
+	case action.Takes():
+		return "empty"
+	}
+	return "false"
+}
+
+// Op returns the operation with the given name, or nil.
+func (o *Object) Op(name string) *Op {
+	for _, op := range o.Ops {
+		if op.Name == name {
+			return op
+		}
+	}
+	return nil
+}
+
+// Drain returns the operation that empties a container without waiting, or nil.
+func (o *Object) Drain() *Op {
+	for _, op := range o.Ops {
+		if op.Action.Takes() && !op.Waits {
+			return op
+		}
+	}
+	return nil
+}

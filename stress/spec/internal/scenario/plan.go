@@ -1,0 +1,63 @@
+package scenario
+
+import "github.com/viewfront/viewfront/stress/spec/internal/object"
+
+// Step is a call that a runner is to make.
+type Step struct {
+	object.Call
+	// Follows marks an unlock or a further draining call: it is made only if
+	// the step before it was made and succeeded.
+	Follows bool
+}
+
+// Span is the steps from Start up to, but not including, End.
+type Span struct{ Start, End int }
+
+// Plan is a scenario spelt out: items are numbered from 1, each lock call has
+// its unlock, and a container is drained at the end to show what it still holds.
+type Plan struct {
+	Steps   []Step
+	Setup   Span
+	Threads []Span
+	Drain   Span
+	Items   int // how many items are offered
+}
+
+// Plan spells s out.
+func (s Scenario) Plan(o *object.Object) *Plan {
+	p := new(Plan)
+	p.Setup = p.add(o, 0, s.Setup)
+	for t, ops := range s.Threads {
+		p.Threads = append(p.Threads, p.add(o, t+1, ops))
+	}
+	p.Drain.Start = len(p.Steps)
+	if op := o.Drain(); op != nil {
+		// One call more than there are items, to see an item that comes twice.
+		for i := range p.Items + 1 {
+			p.Steps = append(p.Steps, Step{Call: object.Call{Op: op}, Follows: i > 0})
+		}
+	}
+	p.Drain.End = len(p.Steps)
+	return p
+}
+
+func (p *Plan) add(o *object.Object, thread int, ops []*object.Op) Span {
+	start := len(p.Steps)
+	for _, op := range ops {
+		call := object.Call{Op: op, Thread: thread}
+		if op.Action == object.Put || op.Action == object.Exchange {
+			p.Items++
+			call.Arg = p.Items
+		}
+		p.Steps = append(p.Steps, Step{Call: call})
+		if op.Action == object.Acquire {
+			p.Steps = append(p.Steps, Step{Call: object.Call{Op: o.Unlock, Thread: thread}, Follows: true})
+		}
+	}
+	return Span{start, len(p.Steps)}
+}
+
+// Precedes reports whether the program itself finishes step a before step b.
+func (p *Plan) Precedes(a, b int) bool {
+	return a < b && (a < p.Setup.End || b >= p.Drain.Start || p.Steps[a].Thread == p.Steps[b].Thread)
+}

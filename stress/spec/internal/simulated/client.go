@@ -1,0 +1,101 @@
+// Package simulated runs scenarios on simulated memory, and turns each execution
+// graph into a history to judge.
+package simulated
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/stress/spec/internal/object"
+	"github.com/viewfront/viewfront/stress/spec/internal/scenario"
+)
+
+// interval is the events of one call.
+type interval struct{ begin, end sim.Point }
+
+// record is what became of one step of a plan.
+type record struct {
+	interval
+	result   object.Result
+	made     bool
+	observed uint32 // the client's data, as read after the call
+}
+
+// execution is one run of a plan.
+type execution struct {
+	plan     *scenario.Plan
+	instance any
+	main     graph.Thread
+	records  []record
+
+	// data is the relaxed cells that a refinement client passes through the
+	// object: one for each item, and cell 0 to count critical sections.
+	data []uint32
+}
+
+// run performs the plan on a fresh object, with t as its main thread.
+func (x *execution) run(t *sim.Thread, o *object.Object) {
+	x.main, x.instance = t.Point().Thread, o.New()
+	x.records = make([]record, len(x.plan.Steps))
+	x.perform(t, x.plan.Setup)
+	threads := make([]*sim.Thread, len(x.plan.Threads))
+	for i, span := range x.plan.Threads {
+		threads[i] = t.Go(func() { x.perform(sim.Current(), span) })
+		if t.Tracing() { // the object may have started threads of its own
+			threads[i].SetName(fmt.Sprint("thread ", i+1))
+		}
+	}
+	for _, thread := range threads {
+		t.Join(thread)
+	}
+	x.perform(t, x.plan.Drain)
+}
+
+func (x *execution) perform(t *sim.Thread, span scenario.Span) {
+	for i := span.Start; i < span.End; i++ {
+		step, rec := &x.plan.Steps[i], &x.records[i]
+		if step.Follows && !x.records[i-1].result.OK {
+			continue
+		}
+		if x.data != nil && step.Arg != 0 {
+			sim.Store(t, &x.data[step.Arg], 1, graph.Relaxed)
+		}
+		rec.begin = t.Point()
+		rec.result = step.Op.Run(context.Background(), x.instance, step.Party(), step.Arg)
+		rec.end, rec.made = t.Point(), true
+		if x.data != nil && rec.result.OK {
+			x.useData(t, step.Op, rec)
+		}
+	}
+}
+
+func (x *execution) useData(t *sim.Thread, op *object.Op, rec *record) {
+	switch item := rec.result.Value; {
+	case op.Action == object.Acquire:
+		rec.observed = sim.Load(t, &x.data[0], graph.Relaxed)
+		sim.Store(t, &x.data[0], rec.observed+1, graph.Relaxed)
+	case item > 0 && item < len(x.data):
+		rec.observed = sim.Load(t, &x.data[item], graph.Relaxed)
+	}
+}
+
+// call returns step i with its result.
+func (x *execution) call(i int) object.Call {
+	call := x.plan.Steps[i].Call
+	call.Result = x.records[i].result
+	return call
+}
+
+// calls lists the calls made, for a report. Blame is given each one's index in
+// that list and its step.
+func (x *execution) calls(blame func(index, step int) bool) []sim.Call {
+	var calls []sim.Call
+	for i, rec := range x.records {
+		if rec.made {
+			calls = append(calls, sim.Call{Label: x.call(i).String(), Begin: rec.begin, End: rec.end, Culprit: blame(len(calls), i)})
+		}
+	}
+	return calls
+}

@@ -1,0 +1,159 @@
+package simulated
+
+import (
+	"encoding/binary"
+
+	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+	"github.com/viewfront/viewfront/stress/spec/internal/history"
+	"github.com/viewfront/viewfront/stress/spec/internal/object"
+	"github.com/viewfront/viewfront/stress/spec/internal/scenario"
+)
+
+// Body returns a simulated program that runs plan and judges each complete
+// execution by claims, on a machine with or without store buffers. Refinement
+// is judged against allowed.
+func Body(o *object.Object, plan *scenario.Plan, claims history.Claims, buffered bool, allowed Outcomes) func(*sim.Thread) {
+	j := &judge{claims: claims &^ history.Refinement, passed: map[string]bool{}, results: map[any]int{}}
+	j.history.Object, j.machine.buffered = o, buffered
+	return func(t *sim.Thread) {
+		x := &execution{plan: plan}
+		if claims.Has(history.Refinement) {
+			x.data = make([]uint32, plan.Items+1)
+		}
+		run := t.Run()
+		run.OnComplete(func() *sim.Violation {
+			if v := j.judge(run.Graph(), x); v != nil || x.data == nil {
+				return v
+			}
+			return allowed.judge(x, o.Kind)
+		})
+		x.run(t, o)
+	}
+}
+
+// mostRemembered bounds the memory that a long search spends on old histories.
+const mostRemembered = 1 << 16
+
+// judge holds buffers that serve every execution of one plan.
+type judge struct {
+	claims    history.Claims
+	history   history.History
+	timings   history.Timings
+	intervals []interval
+	machine   machine
+
+	passed  map[string]bool // many executions share a history
+	results map[any]int     // numbers custom results for the key
+	key     []byte
+}
+
+func (j *judge) judge(g *graph.Graph, x *execution) *sim.Violation {
+	if j.claims == 0 {
+		return nil
+	}
+	j.collect(x)
+	j.relate(g, x.main)
+	j.key = j.history.AppendKey(j.key[:0], j.timings)
+	if j.history.Object.Kind == object.Custom {
+		for _, call := range j.history.Calls {
+			if _, known := j.results[call.Result.Custom]; !known {
+				j.results[call.Result.Custom] = len(j.results) + 1
+			}
+			j.key = binary.AppendUvarint(j.key, uint64(j.results[call.Result.Custom]))
+		}
+	}
+	if j.passed[string(j.key)] {
+		return nil
+	}
+	if v := j.history.Judge(j.claims, j.timings); v != nil {
+		return &sim.Violation{Kind: trace.Spec, Message: v.Error(), Calls: x.calls(func(c, _ int) bool { return v.Culprits.Has(c) })}
+	}
+	if len(j.passed) == mostRemembered {
+		clear(j.passed)
+	}
+	j.passed[string(j.key)] = true
+	return nil
+}
+
+// collect gathers the calls that were made, in program order.
+func (j *judge) collect(x *execution) {
+	h := &j.history
+	h.Calls, h.Program, j.intervals = h.Calls[:0], h.Program[:0], j.intervals[:0]
+	var steps [64]int
+	for b := range x.records {
+		if !x.records[b].made {
+			continue
+		}
+		var program history.Set
+		for c, a := range steps[:len(h.Calls)] {
+			if x.plan.Precedes(a, b) {
+				program |= history.Of(c)
+			}
+		}
+		steps[len(h.Calls)] = b
+		h.Calls, h.Program = append(h.Calls, x.call(b)), append(h.Program, program)
+		j.intervals = append(j.intervals, x.records[b].interval)
+	}
+}
+
+// relate reads from the graph those relations that the claims need.
+func (j *judge) relate(g *graph.Graph, main graph.Thread) {
+	h, t := &j.history, &j.timings
+	if j.claims.Has(history.RealTime) {
+		returns, flushes := zeroed(t.Weak.Return, len(h.Calls)), zeroed(t.Weak.Deadline, len(h.Calls))
+		j.machine.g = g
+		j.machine.timings(main, j.intervals, h.Program, returns, flushes)
+		t.Strict, t.Weak = history.Timing{Return: returns, Deadline: returns}, history.Timing{Return: returns, Deadline: flushes}
+	}
+	if j.claims&^history.RealTime != 0 {
+		h.Seen = j.begunBeforeEnd(g, h.Seen, (*graph.Graph).Seen)
+		h.HappensBefore = j.happensBefore(g, h.HappensBefore)
+	}
+	if j.claims.Has(history.AbstractState) {
+		caused := j.begunBeforeEnd(g, t.Causal.Return, (*graph.Graph).Caused)
+		t.Causal = history.Timing{Return: caused, Deadline: caused}
+	}
+}
+
+// begunBeforeEnd relates a to b if past, which counts a thread's events before
+// an event, puts a's beginning before b's end.
+func (j *judge) begunBeforeEnd(g *graph.Graph, r history.Relation, past func(*graph.Graph, graph.ID, graph.Thread) int) history.Relation {
+	r = zeroed(r, len(j.intervals))
+	for b, later := range j.intervals {
+		r[b] = j.history.Program[b] | history.Of(b)
+		if later.end.Index == 0 {
+			continue
+		}
+		last := g.Events(later.end.Thread)[later.end.Index-1]
+		for a, earlier := range j.intervals {
+			if thread := earlier.begin.Thread; thread != later.end.Thread && past(g, last, thread) > earlier.begin.Index {
+				r[b] |= history.Of(a)
+			}
+		}
+	}
+	return r
+}
+
+// happensBefore relates a to b if all of a's events happen before all of b's.
+// Wherever in them the two calls commit, they then do so in that order.
+func (j *judge) happensBefore(g *graph.Graph, r history.Relation) history.Relation {
+	r = zeroed(r, len(j.intervals))
+	for b, later := range j.intervals {
+		r[b] = j.history.Program[b]
+		first := min(later.begin.Index, later.end.Index-1)
+		if first < 0 {
+			continue
+		}
+		id := g.Events(later.begin.Thread)[first]
+		for a, earlier := range j.intervals {
+			// A call without events is known to be over once a later event is seen.
+			over := max(earlier.end.Index, earlier.begin.Index+1)
+			if thread := earlier.end.Thread; thread != later.begin.Thread && g.Seen(id, thread) >= over {
+				r[b] |= history.Of(a)
+			}
+		}
+	}
+	return r
+}
