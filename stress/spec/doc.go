@@ -1,0 +1,22 @@
+// Package spec checks a concurrent object against abstract specifications.
+//
+// Describe the object as a [Queue], [Stack], [Deque], [Lock] or [Exchanger], or
+// give it a sequential model of its own with [Custom]. Then [Check] makes small
+// client programs from its operations, runs them, judges every execution, and
+// shrinks a failure to a test that is ready to paste:
+//
+//	spec.Check(t, spec.Queue[*Ring]{
+//		New:        func() *Ring { return NewRing(2) },
+//		TryEnqueue: (*Ring).TryEnqueue,
+//		TryDequeue: (*Ring).TryDequeue,
+//		Capacity:   2,
+//	}, spec.Linearizable, spec.UpTo{Threads: 3, Calls: 4})
+//
+// Like package stress, it explores simulated weak memory under the build tag
+// vmem or "viewfront check", and runs real goroutines otherwise. Only an object
+// that is built on package vmem can be simulated; any object runs on hardware.
+//
+// [Fuzz] lets "go test -fuzz" choose scenarios and schedules, [Soak] makes
+// millions of calls on hardware, and [Refines] compares an object with an
+// abstract one under a client of your own.
+package spec
