@@ -44,6 +44,7 @@ func TestFailingRows(t *testing.T) {
 		"TestFailAfterRun rc11 failed assertion",
 		"TestFailBeforeRun rc11 failed assertion",
 		"TestFailOuterT rc11 failed assertion",
+		"TestFailToSkip rc11 refused",
 		"TestFailInCleanup rc11 failed panic",
 		"TestFailByExit rc11 failed panic",
 		"TestFailOneSubtest/good rc11 verified",

@@ -117,7 +117,8 @@ func (s *session) runner(tag, noun string, build builder) runner {
 		defer c.status("")
 
 		c.status("building")
-		spec := driver.BuildSpec{Flags: []string{driver.TagsFlag(tag, s.tags)}, TempDir: temp}
+		// The simulator reads source files by the paths in the binary, whatever GOFLAGS says.
+		spec := driver.BuildSpec{Flags: []string{driver.TagsFlag(tag, s.tags), "-trimpath=false"}, TempDir: temp}
 		packages, buildErr := build(ctx, spec, patterns, s.options)
 		if ctx.Err() != nil {
 			fmt.Fprintln(c.stderr, "viewfront: interrupted before any test had begun")

@@ -115,7 +115,7 @@ func TestWeakenRefuses(t *testing.T) {
 		{mailbox + " -site box.go", 2, "-site matches no ordering"},
 		{mailbox + " -run Nothing", 2, "matches -run"},
 		{"-site ring.go:x", 2, "FILE.go:LINE"},
-		{"-replay vf1.a.b.sc..c", 2, "needs the -site"},
+		{"-replay vf1.a.b.rc11..vf1-AAEAAb2FgVc", 2, "needs the -site"},
 	} {
 		if output := runWeaken(t, c.code, strings.Fields(c.args)...); !strings.Contains(output, c.want) {
 			t.Errorf("weaken %s: no %q in\n%s", c.args, c.want, output)

@@ -2,6 +2,8 @@ package harness
 
 import (
 	"context"
+	"reflect"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -22,14 +24,46 @@ func ReachedRaw(what, where string, always bool) {
 
 // ReachedInterface is like [ReachedRaw], for a call through an interface.
 func ReachedInterface(receiver any, where string) {
-	switch receiver := receiver.(type) {
-	case *sync.Mutex, *sync.RWMutex:
-		ReachedRaw("a mutex from package sync", where, false)
-	case context.Context:
-		if sim.Current() != nil && receiver.Value(sim.CancelKey{}) == nil && receiver.Done() != nil {
-			ReachedRaw("a cancellable context that is not from stress.T.WithCancel", where, false)
+	if sim.Current() == nil {
+		return
+	}
+	if ctx, ok := receiver.(context.Context); ok && ctx.Value(sim.CancelKey{}) == nil && ctx.Done() != nil {
+		ReachedRaw("a cancellable context that is not from stress.T.WithCancel", where, false)
+	} else if raw := rawType(reflect.TypeOf(receiver)); raw != nil {
+		ReachedRaw(raw.String(), where, false)
+	}
+}
+
+// rawType returns the type from sync or sync/atomic that t is, points to or embeds, or nil.
+func rawType(t reflect.Type) reflect.Type {
+	if t = pointee(t); t == nil || t.Kind() != reflect.Struct {
+		return nil
+	}
+	if known, ok := rawTypes.Load(t); ok {
+		raw, _ := known.(reflect.Type)
+		return raw
+	}
+	candidates := []reflect.Type{t}
+	for _, field := range reflect.VisibleFields(t) {
+		if field.Anonymous && field.Type.Kind() != reflect.Interface {
+			candidates = append(candidates, pointee(field.Type))
 		}
 	}
+	var raw reflect.Type
+	if i := slices.IndexFunc(candidates, func(t reflect.Type) bool { return t.PkgPath() == "sync" || t.PkgPath() == "sync/atomic" }); i >= 0 {
+		raw = candidates[i]
+	}
+	rawTypes.Store(t, raw)
+	return raw
+}
+
+var rawTypes sync.Map // rawType's answers
+
+func pointee(t reflect.Type) reflect.Type {
+	if t != nil && t.Kind() == reflect.Pointer {
+		return t.Elem()
+	}
+	return t
 }
 
 func concurrent(t *sim.Thread) bool {

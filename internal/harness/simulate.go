@@ -138,6 +138,9 @@ func (c *Check) run(explore func(*Check)) time.Duration {
 		return 0
 	}
 	explore(c)
+	if c.t.Skipped() && !c.config.OrdinaryGo {
+		c.Refuse("the body skipped the test, which cut its executions short: call Skip before stress.Run")
+	}
 	c.judge()
 	c.result.Sites = takeReachedSites()
 	elapsed := time.Since(start)

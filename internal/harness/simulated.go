@@ -14,6 +14,7 @@ func init() {
 	sim.HideFrames(here + ".(*")
 	sim.HideFrames(strings.TrimSuffix(here, "internal/harness") + "stress.(*T).")
 	sim.HideFrames(strings.TrimSuffix(here, "internal/harness") + "stress.Run.")
+	sim.HideFrames("github.com/stretchr/testify/")
 }
 
 // simulated is one execution on the simulator. Only one of its threads runs at

@@ -44,8 +44,11 @@ func classify(l *listing, f *file, n ast.Node, stack []ast.Node) (use rawUse, ok
 }
 
 var (
-	startsGoroutine = []string{"(*sync.WaitGroup).Go", "time.AfterFunc", "context.AfterFunc"}
-	usesChannel     = []string{
+	// These start a goroutine, or return a function that synchronises whoever calls it.
+	alwaysRaw = []string{"(*sync.WaitGroup).Go", "time.AfterFunc", "context.AfterFunc", "sync.OnceFunc", "sync.OnceValue", "sync.OnceValues"}
+	// An interface with one of these methods may hold something from sync or sync/atomic.
+	rawMethods  = []string{"Lock", "TryLock", "RLock", "TryRLock", "Wait", "Load", "Store", "Swap", "CompareAndSwap", "Add"}
+	usesChannel = []string{
 		"reflect.Select", "(reflect.Value).Send", "(reflect.Value).Recv", "(reflect.Value).TrySend", "(reflect.Value).TryRecv",
 		"(reflect.Value).Close", "io.Pipe", "net.Pipe",
 	}
@@ -66,7 +69,7 @@ func classifyFunction(l *listing, fn *types.Func, id *ast.Ident, stack []ast.Nod
 	use := rawUse{what: name, always: !called}
 
 	switch {
-	case slices.Contains(startsGoroutine, name):
+	case slices.Contains(alwaysRaw, name):
 		return rawUse{name, true}, true
 	case slices.Contains(usesChannel, name):
 		return use, true
@@ -79,22 +82,25 @@ func classifyFunction(l *listing, fn *types.Func, id *ast.Ident, stack []ast.Nod
 	}
 	// A dependency cannot be given guards, so its types are judged from outside.
 	p := l.byID[packageOf(fn)]
-	if p == nil || p.Standard || p.editable() || trusted(p.ImportPath) || recv == nil {
+	if p == nil || p.Standard || p.editable() || trusted(p.ImportPath) {
 		return use, false
+	}
+	if recv == nil { // what a constructor makes may be used through an interface, out of sight
+		return rawUse{name, true}, holdsRaw(fn.Signature().Results(), map[types.Type]bool{})
 	}
 	use.always = use.always || fn.Name() == "Go" || fn.Name() == "TryGo"
 	return use, slices.Contains(p.Imports, "sync/atomic") || holdsRaw(recv.Type(), map[types.Type]bool{})
 }
 
 // dispatchesToRaw reports whether sel is a call through an interface that may
-// hold a mutex from sync or a context from package context.
+// hold something from sync, sync/atomic or context.
 func dispatchesToRaw(f *file, sel *ast.SelectorExpr) bool {
 	tv := f.info.Types[sel.X]
 	fn, _ := f.info.Uses[sel.Sel].(*types.Func)
 	if fn == nil || !tv.IsValue() || !types.IsInterface(tv.Type) {
 		return false
 	}
-	return slices.Contains([]string{"Lock", "TryLock", "RLock", "TryRLock"}, fn.Name()) || fn.FullName() == "(context.Context).Err"
+	return slices.Contains(rawMethods, fn.Name()) || fn.FullName() == "(context.Context).Err"
 }
 
 // holdsRaw reports whether a value of type t contains or points to a channel,
@@ -115,6 +121,8 @@ func holdsRaw(t types.Type, seen map[types.Type]bool) bool {
 		return !standard && !trusted(path) && holdsRaw(t.Origin().Underlying(), seen)
 	case *types.Chan:
 		return true
+	case *types.Tuple:
+		return slices.ContainsFunc(slices.Collect(t.Variables()), func(v *types.Var) bool { return holdsRaw(v.Type(), seen) })
 	case *types.Struct:
 		for field := range t.Fields() {
 			if holdsRaw(field.Type(), seen) {

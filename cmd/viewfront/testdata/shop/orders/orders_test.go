@@ -77,6 +77,9 @@ func TestLargeOwnTally(t *testing.T) {
 	}
 }
 
+// TestSpeedup is only for the figure in docs/command.md.
+func TestSpeedup(t *testing.T) { stress.Run(t, func(t *stress.T) { tickets(t, 3, 5) }) }
+
 type tally struct{ runs int }
 
 func (c *tally) count() { c.runs++ }
@@ -126,6 +129,8 @@ func TestFailBeforeRun(t *testing.T) {
 func TestFailOuterT(t *testing.T) {
 	stress.Run(t, func(*stress.T) { t.Error("the wrong t") })
 }
+
+func TestFailToSkip(t *testing.T) { stress.Run(t, func(*stress.T) { t.Skip() }) }
 
 func TestFailInCleanup(t *testing.T) {
 	t.Cleanup(func() { panic("in cleanup") })

@@ -82,6 +82,13 @@ func TestEmbeddedMutex(t *testing.T) {
 	})
 }
 
+func TestEmbeddedAtomicAsInterface(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		var n interface{ Load() int32 } = &struct{ atomic.Int32 }{}
+		t.Go(func() { n.Load() }) // raw: TestEmbeddedAtomicAsInterface
+	})
+}
+
 func TestForeignContext(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
 		ctx, cancel := context.WithCancel(context.Background())
