@@ -122,7 +122,7 @@ func (c *compiler) statements(body []*syntax.Node) {
 		case syntax.Store:
 			c.access(site{n, 0}, writeOp(n.Index, n.Order), c.expression(n.X), 0)
 		case syntax.Fence:
-			c.access(site{n, 0}, graph.Op{Kind: graph.Fence, Order: orders[n.Order]}, 0, 0)
+			c.access(site{n, 0}, graph.Op{Kind: graph.Fence, Order: n.Order}, 0, 0)
 		case syntax.If:
 			c.branch(c.expression(n.X), func() { c.statements(n.Then) }, func() { c.statements(n.Else) })
 		default:
@@ -221,7 +221,7 @@ func (c *compiler) compareExchange(n *syntax.Node) slot {
 		if n.Expected.Kind == syntax.Register {
 			c.assign(expected, seen)
 		} else {
-			c.access(site{n, 1}, writeOp(n.Expected.Index, syntax.Plain), seen, 0)
+			c.access(site{n, 1}, writeOp(n.Expected.Index, graph.Plain), seen, 0)
 		}
 	})
 	return succeeded

@@ -5,37 +5,32 @@ import (
 	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
-var orders = [...]graph.Order{
-	syntax.Plain: graph.Plain, syntax.Relaxed: graph.Relaxed, syntax.Acquire: graph.Acquire,
-	syntax.Release: graph.Release, syntax.AcqRel: graph.AcqRel, syntax.SeqCst: graph.SeqCst,
-}
-
 var updates = map[string]graph.Function{
 	"=": graph.Set, "+": graph.Add, "-": graph.Add, "&": graph.And, "|": graph.Or, "^": graph.Xor,
 }
 
 // oneWay keeps the half of an order that means something to a load or a store.
 // C forbids a releasing load, but herd7 runs it as a relaxed one.
-func oneWay(order syntax.Order, kept, dropped graph.Order) graph.Order {
-	switch orders[order] {
+func oneWay(order, kept, dropped graph.Order) graph.Order {
+	switch order {
 	case graph.AcqRel:
 		return kept
 	case dropped:
 		return graph.Relaxed
 	}
-	return orders[order]
+	return order
 }
 
-func readOp(location int, order syntax.Order) graph.Op {
+func readOp(location int, order graph.Order) graph.Op {
 	return graph.Op{Kind: graph.Read, Loc: graph.Loc(location), Order: oneWay(order, graph.Acquire, graph.Release)}
 }
 
-func writeOp(location int, order syntax.Order) graph.Op {
+func writeOp(location int, order graph.Order) graph.Op {
 	return graph.Op{Kind: graph.Write, Loc: graph.Loc(location), Order: oneWay(order, graph.Release, graph.Acquire)}
 }
 
 func updateOp(n *syntax.Node) graph.Op {
-	op := graph.Op{Kind: graph.Read, Loc: graph.Loc(n.Index), Order: orders[n.Order], Apply: updates[n.Operator], Narrow: true}
+	op := graph.Op{Kind: graph.Read, Loc: graph.Loc(n.Index), Order: n.Order, Apply: updates[n.Operator], Narrow: true}
 	if n.Kind == syntax.CompareExchange {
 		op.If, op.Apply, op.FailOrder = graph.IfEqual, graph.Set, oneWay(n.FailOrder, graph.Acquire, graph.Release)
 	}

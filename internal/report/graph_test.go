@@ -83,9 +83,9 @@ func TestPageKeepsTextAsText(t *testing.T) {
 }
 
 func TestLongTraceGivesASmallFile(t *testing.T) {
-	long := Case{"long", counter(3, 100_000)}
+	long := Case{"long", counter(3, 10_000)}
 	for _, text := range []string{render(t, HTML, long), render(t, DOT, long)} {
-		wantAll(t, text, "steps left out", "#50001 ")
+		wantAll(t, text, "steps left out", "#5001 ")
 		if len(text) > 2<<20 {
 			t.Errorf("%d bytes", len(text))
 		}

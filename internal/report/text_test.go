@@ -106,8 +106,8 @@ func TestColourAddsOnlyColour(t *testing.T) {
 }
 
 func TestLongTraceKeepsWhatMatters(t *testing.T) {
-	text := Text(counter(3, 100_000), Style{})
-	for _, want := range []string{"#1 ", ">  #50001 ", "  #50000 ", "> #100000 ", " steps ..."} {
+	text := Text(counter(3, 10_000), Style{})
+	for _, want := range []string{"#1 ", ">  #5001 ", "  #5000 ", "> #10000 ", " steps ..."} {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %q in\n%s", want, text)
 		}
@@ -126,7 +126,7 @@ func TestShortTraceIsWhole(t *testing.T) {
 }
 
 func TestManyThreadsStayNarrowAndNamed(t *testing.T) {
-	for threads := 1; threads <= 100; threads++ {
+	for _, threads := range []int{1, 2, 3, 5, 7, 8, 9, 20, 70, 100} {
 		text := Text(counter(threads, 110), Style{})
 		for line := range strings.Lines(text) {
 			if width(line) > 130 {

@@ -3,6 +3,8 @@ package syntax
 import (
 	"strconv"
 	"strings"
+
+	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
 // precedence is C's, from loosest to tightest.
@@ -17,9 +19,9 @@ var updateOperators = map[string]string{
 	"atomic_fetch_and": "&", "atomic_fetch_or": "|", "atomic_fetch_xor": "^",
 }
 
-var orders = map[string]Order{
-	"memory_order_relaxed": Relaxed, "memory_order_acquire": Acquire, "memory_order_release": Release,
-	"memory_order_acq_rel": AcqRel, "memory_order_seq_cst": SeqCst,
+var orders = map[string]graph.Order{
+	"memory_order_relaxed": graph.Relaxed, "memory_order_acquire": graph.Acquire, "memory_order_release": graph.Release,
+	"memory_order_acq_rel": graph.AcqRel, "memory_order_seq_cst": graph.SeqCst,
 }
 
 func (p *parser) expression() *Node { return p.operands(1) }
@@ -163,15 +165,15 @@ func (p *parser) parameter() int {
 	return location
 }
 
-func (p *parser) orderArgument(explicit bool) Order {
+func (p *parser) orderArgument(explicit bool) graph.Order {
 	if !explicit {
-		return SeqCst
+		return graph.SeqCst
 	}
 	p.expect(",")
 	return p.order()
 }
 
-func (p *parser) order() Order {
+func (p *parser) order() graph.Order {
 	order, known := orders[p.token.text]
 	if p.token.text == "memory_order_consume" {
 		fail(p.token.at, "memory_order_consume is unsupported: compilers treat it as memory_order_acquire")

@@ -1,6 +1,10 @@
 package syntax
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/viewfront/viewfront/internal/sim/graph"
+)
 
 // statementsUntilBrace reads up to a closing brace and leaves it current.
 func (p *parser) statementsUntilBrace() (body []*Node) {
@@ -85,7 +89,7 @@ func (p *parser) simpleStatement() *Node {
 		return target
 	case target.Kind == Register:
 		return &Node{Kind: Assign, Position: start.at, Index: target.Index, X: value}
-	case target.Kind != Load || target.Order != Plain:
+	case target.Kind != Load || target.Order != graph.Plain:
 		fail(start.at, `expected a register or "*location" to assign to`)
 	}
 	return &Node{Kind: Store, Position: start.at, Index: target.Index, X: value}

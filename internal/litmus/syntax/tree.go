@@ -1,7 +1,11 @@
 // Package syntax reads litmus tests in the C dialect of herd7.
 package syntax
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/viewfront/viewfront/internal/sim/graph"
+)
 
 // Limits on one test. Each is far above what real files need.
 const (
@@ -57,19 +61,6 @@ type Thread struct {
 	Body      []*Node
 }
 
-// Order is a C11 memory order, or Plain for a non-atomic access.
-type Order uint8
-
-// The memory orders.
-const (
-	Plain Order = iota
-	Relaxed
-	Acquire
-	Release
-	AcqRel
-	SeqCst
-)
-
 // Kind says what a Node does, and which of its fields count.
 type Kind uint8
 
@@ -95,8 +86,8 @@ type Node struct {
 	Value      int32
 	Index      int
 	Expected   *Node
-	Order      Order
-	FailOrder  Order
+	Order      graph.Order
+	FailOrder  graph.Order
 	X, Y       *Node
 	Then, Else []*Node
 
