@@ -61,11 +61,11 @@ type weakening struct {
 }
 
 func (w *weakening) run(ctx context.Context, c *console, patterns []string) int {
-	if err := w.options.Validate(); err != nil {
-		return c.unusable(err)
-	}
 	if w.options.Replay != "" && w.place == (weaken.Place{}) {
 		return c.unusable(errors.New("-replay needs the -site that was weakened"))
+	}
+	if err := w.options.Validate(); err != nil {
+		return c.unusable(err)
 	}
 	if len(patterns) == 0 {
 		patterns = []string{"."}
@@ -90,7 +90,12 @@ func (w *weakening) run(ctx context.Context, c *console, patterns []string) int 
 		return driver.ExitIncomplete
 	case err != nil:
 		for _, r := range unsound {
-			fmt.Fprintf(c.stderr, "%s: %s %s (%s)\n", r.Verdict, r.Package, report.Harmless(r.Test), r.Model)
+			why := r.Reason
+			if r.Failure != nil {
+				why = r.Failure.Message
+			}
+			why, _, _ = strings.Cut(why, "\n")
+			fmt.Fprintf(c.stderr, "%s: %s %s (%s): %s\n", r.Verdict, r.Package, report.Harmless(r.Test), r.Model, report.Harmless(why))
 		}
 		c.unusable(err)
 		return driver.ExitCode(unsound, true)

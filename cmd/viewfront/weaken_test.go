@@ -110,7 +110,7 @@ func TestWeakenRefuses(t *testing.T) {
 		code int
 		want string
 	}{
-		{"./testdata/weaken/broken", 1, "TestRaise"},
+		{"./testdata/weaken/broken", 1, "TestRaise (rc11): not raised"},
 		{"./testdata/weaken/unchecked", 2, "calls stress.Run"},
 		{mailbox + " -site box.go", 2, "-site matches no ordering"},
 		{mailbox + " -run Nothing", 2, "matches -run"},

@@ -89,7 +89,7 @@ func (c *check) reaches(s Site) bool {
 }
 
 // ErrUnsound is Baseline's error when a check does not pass as it is.
-var ErrUnsound = errors.New("the checks must pass before anything is weakened")
+var ErrUnsound = errors.New(`the tests must pass before anything is weakened; "viewfront check" shows why they do not`)
 
 // Baseline runs the tests with nothing weakened, to learn what each one reaches.
 // With ErrUnsound it returns the rows at fault.

@@ -93,8 +93,8 @@ func (s *Study) try(ctx context.Context, t Trial) Trial {
 			continue
 		}
 		row := s.rerun(ctx, c, t.setting(), "")
-		if row.Verdict == harness.Failed && s.failsAnyway(ctx, c, row) {
-			row.Result = harness.Result{Verdict: harness.Incomplete, Reason: "it also fails this way with nothing weakened"}
+		if row.Verdict == harness.Failed && s.mayFailAnyway(ctx, c, row) {
+			row.Result = harness.Result{Verdict: harness.Incomplete, Reason: "run alone, it does not pass with nothing weakened either"}
 		}
 		switch {
 		case row.Verdict == harness.Failed:
@@ -115,14 +115,16 @@ func (s *Study) try(ctx context.Context, t Trial) Trial {
 	return t
 }
 
-// failsAnyway reports whether a failure is not the weakening's doing. That can
+// mayFailAnyway reports whether a failure may not be the weakening's doing. That can
 // be so if the baseline did not see every execution, or if the failure is not
 // of an execution at all: a subtest may not work without its siblings.
-func (s *Study) failsAnyway(ctx context.Context, c *check, failed driver.Row) bool {
+func (s *Study) mayFailAnyway(ctx context.Context, c *check, failed driver.Row) bool {
 	if c.Verdict == harness.Verified && failed.Failure.Token != "" {
 		return false
 	}
-	return s.rerun(ctx, c, "", failed.Failure.Token).Verdict == harness.Failed
+	// A token that no longer fits is refused: its execution needs the weakening.
+	control := s.rerun(ctx, c, "", failed.Failure.Token).Verdict
+	return control == harness.Failed || control == harness.Incomplete
 }
 
 // rerun runs one check, and returns its worst row.
