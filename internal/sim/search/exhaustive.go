@@ -6,16 +6,22 @@ import (
 	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
-// unitShare is the estimated share of the search at which a subtree becomes a
-// unit. Every worker walks the tree above the units, so smaller units balance
-// the load better but repeat more.
-const unitShare = 1.0 / 2048
+// A subtree becomes a unit at this estimated share of the search. Every worker
+// walks the tree above the units, so smaller units balance the load better but
+// repeat more, which costs most for a program that must be run again.
+const (
+	staticUnit  = 1.0 / 16384
+	dynamicUnit = 1.0 / 2048
+)
 
 // Exhaustive visits each consistent execution of p exactly once, in memory that
 // does not grow with their number. The algorithm is TruSt (Kokologiannakis,
 // Marmanis, Gladstein and Vafeiadis, POPL 2022).
 func Exhaustive(ctx context.Context, p Program, c Config) (Stats, error) {
-	s := &exhaustive{machine: newMachine(ctx, p, c), inUnit: c.Claim == nil}
+	s := &exhaustive{machine: newMachine(ctx, p, c), inUnit: c.Claim == nil, unitShare: staticUnit}
+	if s.dynamic != nil {
+		s.unitShare = dynamicUnit
+	}
 	err := s.visit(0, span{0, 1})
 	if err == nil {
 		s.stats.Fraction = 1
@@ -25,9 +31,10 @@ func Exhaustive(ctx context.Context, p Program, c Config) (Stats, error) {
 
 type exhaustive struct {
 	*machine
-	reads  []graph.ID // a stack of the reads that pending writes may revisit
-	units  int
-	inUnit bool
+	reads     []graph.ID // a stack of the reads that pending writes may revisit
+	unitShare float64
+	units     int
+	inUnit    bool
 }
 
 // A span is a subtree's share of the search, supposing that siblings are alike.
@@ -49,7 +56,7 @@ func (s *exhaustive) claim() bool {
 // visit explores every extension of the graph. The threads before place cursor
 // in the schedule can take no more steps.
 func (s *exhaustive) visit(cursor int, sp span) error {
-	if !s.inUnit && sp.width <= unitShare {
+	if !s.inUnit && sp.width <= s.unitShare {
 		return s.visitUnit(cursor, sp)
 	}
 	s.stats.Fraction = sp.start
