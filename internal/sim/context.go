@@ -2,83 +2,137 @@ package sim
 
 import (
 	"context"
+	"slices"
+	"time"
+	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
 // CancelKey is the key under which a simulated context holds a *uint32: the cell
-// that is set, with order SeqCst, when it is cancelled.
+// that is made non-zero, with order SeqCst, when it is cancelled.
 type CancelKey struct{}
+
+// The values of a cancellable's cell.
+const (
+	notCancelled = iota
+	cancelled
+	expired
+)
 
 // A cancellable is a simulated context. Its Done channel, which no thread can
 // wait on, serves only to tell it from real contexts derived from it.
 type cancellable struct {
 	context.Context
-	cancelled uint32
-	done      chan struct{}
-	turn      uint32 // updated, with order Serial, before each use of children
-	children  []*cancellable
+	state    uint32
+	done     chan struct{}
+	deadline time.Time
+
+	turn     uint32 // orders the uses of the two fields below
+	closing  bool
+	children []*cancellable
 }
 
 type cancellableKey struct{}
 
 // WithCancel is context.WithCancel for simulated threads.
 func WithCancel(t *Thread, parent context.Context) (context.Context, context.CancelFunc) {
+	c := newCancellable(t, parent)
+	return c, c.cancelFunc
+}
+
+// WithDeadline is context.WithDeadline for simulated threads. A thread may be held
+// up for any length of time, so unless it is past, the deadline comes at any point.
+func WithDeadline(t *Thread, parent context.Context, deadline time.Time, past bool) (context.Context, context.CancelFunc) {
+	c := newCancellable(t, parent)
+	c.deadline = deadline
+	if past {
+		c.cancel(t, expired)
+	} else {
+		t.Go(func() { c.cancel(Current(), expired) }).SetName("deadline")
+	}
+	return c, c.cancelFunc
+}
+
+func newCancellable(t *Thread, parent context.Context) *cancellable {
 	c := &cancellable{Context: parent, done: make(chan struct{})}
+	t.run.NameCell(unsafe.Pointer(&c.state), "cancelled")
 	switch cell := CancelCell(t, parent); cell {
 	case nil:
 	case &alreadyCancelled:
-		c.cancelled = 1
+		if c.state = cancelled; parent.Err() == context.DeadlineExceeded {
+			c.state = expired
+		}
 	default:
 		own, ok := parent.Value(cancellableKey{}).(*cancellable)
-		if !ok || cell != &own.cancelled {
-			t.Refuse("a simulated context cannot be derived from one of another kind that can be cancelled")
+		if !ok || cell != &own.state {
+			t.Refuse("a context of package context cannot be the parent of one from stress or vmem")
 		}
 		own.adopt(t, c)
 	}
-	return c, func() {
-		if t := Current(); t != nil {
-			c.cancel(t)
+	return c
+}
+
+func (c *cancellable) adopt(t *Thread, child *cancellable) {
+	c.takeTurn(t)
+	if !c.closing {
+		c.children = append(c.children, child)
+		return
+	}
+	for since := t.Point(); child.state == notCancelled; since = t.Point() {
+		if child.state = Load(t, &c.state, SeqCst); child.state == notCancelled {
+			t.Block(since, "its parent context to be cancelled")
 		}
 	}
 }
 
-// cancel marks c and then its children, one at a time, as package context does.
-func (c *cancellable) cancel(t *Thread) {
-	Store(t, &c.cancelled, 1, SeqCst)
+func (c *cancellable) takeTurn(t *Thread) {
+	unseen := t.Begin("")
 	Add(t, &c.turn, 1, Serial)
-	for _, child := range c.children {
-		child.cancel(t)
+	unseen.End()
+}
+
+func (c *cancellable) cancelFunc() {
+	if t := Current(); t != nil {
+		c.cancel(t, cancelled)
 	}
 }
 
-// adopt either joins the children before cancel goes through them, or finds c
-// marked.
-func (c *cancellable) adopt(t *Thread, child *cancellable) {
-	Add(t, &c.turn, 1, Serial)
-	c.children = append(c.children, child)
-	if Load(t, &c.cancelled, SeqCst) != 0 {
-		child.cancel(t)
+func (c *cancellable) cancel(t *Thread, state uint32) {
+	c.takeTurn(t)
+	c.closing = true
+	if CompareAndSwap(t, &c.state, notCancelled, state, SeqCst, SeqCst) {
+		for _, child := range c.children {
+			child.cancel(t, state)
+		}
 	}
 }
 
 func (c *cancellable) Done() <-chan struct{} { return c.done }
 
+// AfterFunc keeps package context from starting a goroutine to watch Done.
+func (c *cancellable) AfterFunc(func()) (stop func() bool) { return func() bool { return true } }
+
+func (c *cancellable) Deadline() (time.Time, bool) {
+	inherited, ok := c.Context.Deadline()
+	if c.deadline.IsZero() || ok && inherited.Before(c.deadline) {
+		return inherited, ok
+	}
+	return c.deadline, true
+}
+
 func (c *cancellable) Err() error {
-	cancelled := c.cancelled
+	state := c.state
 	if t := Current(); t != nil {
-		cancelled = Load(t, &c.cancelled, SeqCst)
+		state = Load(t, &c.state, SeqCst)
 	}
-	if cancelled != 0 {
-		return context.Canceled
-	}
-	return nil
+	return [...]error{cancelled: context.Canceled, expired: context.DeadlineExceeded}[state]
 }
 
 func (c *cancellable) Value(key any) any {
 	switch key {
 	case CancelKey{}:
-		return &c.cancelled
+		return &c.state
 	case cancellableKey{}:
 		return c
 	}
@@ -86,33 +140,54 @@ func (c *cancellable) Value(key any) any {
 }
 
 // alreadyCancelled is only ever read.
-var alreadyCancelled uint32 = 1
+var alreadyCancelled uint32 = cancelled
+
+const realContext = `a context of package context may be cancelled unseen by the simulator: ` +
+	`make it inside the body and run "viewfront check", or use stress.T's WithCancel`
 
 // CancelCell returns the cell that says whether ctx is cancelled, or nil if it
-// never can be. It refuses a real context, whose cancellation is no event,
-// unless that is certain to have come first.
+// will not be. The cancellation of a real context is no event, so that is refused
+// unless it comes while only one thread is running.
 func CancelCell(t *Thread, ctx context.Context) *uint32 {
 	own, isOwn := ctx.Value(cancellableKey{}).(*cancellable)
 	if cell, ok := ctx.Value(CancelKey{}).(*uint32); ok && (!isOwn || own.done == ctx.Done()) {
 		return cell
 	}
-	switch {
+	_, expires := ctx.Deadline()
+	switch r := t.run; {
 	case ctx.Done() == nil:
 		return nil
-	case !isOwn && ctx.Err() != nil && t.run.alone(t):
+	case isOwn:
+	case ctx.Err() != nil && r.alone(t):
 		return &alreadyCancelled
+	case ctx.Err() == nil && !expires:
+		if !slices.Contains(r.realContexts, ctx.Done()) {
+			r.realContexts = append(r.realContexts, ctx.Done())
+		}
+		return nil
 	}
-	t.Refuse("a context from package context can be cancelled unseen by the simulator: use stress.T's WithCancel")
+	t.Refuse(realContext)
 	return nil
 }
 
-// alone reports whether every other thread that has run has ended before
-// t's present step, so that none of them can have cancelled a context concurrently.
-func (r *Run) alone(t *Thread) bool {
-	for _, u := range r.live {
-		if u != t && u.steps > 0 && (u.op.Kind != graph.Done || r.g.Seen(t.last, u.id) < u.steps) {
-			return false
+// checkContexts refuses if t has cancelled a real context that others may be using.
+func (t *Thread) checkContexts() {
+	r := t.run
+	for i, done := range slices.Backward(r.realContexts) {
+		select {
+		case <-done:
+			if !r.alone(t) {
+				t.Refuse(realContext)
+			}
+			r.realContexts = slices.Delete(r.realContexts, i, i+1)
+		default:
 		}
 	}
-	return true
+}
+
+// alone reports whether every other thread has ended before t's present step.
+func (r *Run) alone(t *Thread) bool {
+	return !slices.ContainsFunc(r.live, func(u *Thread) bool {
+		return u != t && (u.op.Kind != graph.Done || r.g.Seen(t.last, u.id) < u.steps)
+	})
 }

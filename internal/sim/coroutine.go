@@ -102,7 +102,7 @@ func (t *Thread) guard(f func()) {
 			return
 		}
 		stack := callers()
-		failed := &failure{Violation{Kind: trace.Panic, Message: fmt.Sprintf("panic: %v%s", p, at(userSource(stack)))}, []*Thread{t}}
+		failed := &failure{Violation{Kind: trace.Panic, Message: fmt.Sprintf("panic: %v%s", p, where(stack))}, []*Thread{t}}
 		if t.run.tracer != nil {
 			t.run.tracer.failed(t, failed)
 		}
@@ -180,8 +180,8 @@ func (t *Thread) retire() {
 	t.co = nil
 }
 
-// whereabouts returns the user's line at which t stands.
-func (t *Thread) whereabouts() trace.Source {
+// whereabouts words the line at which t stands.
+func (t *Thread) whereabouts() string {
 	switch {
 	case Current() == t:
 		t.stack = callers()
@@ -190,5 +190,5 @@ func (t *Thread) whereabouts() trace.Source {
 		t.resume()
 		t.locating = false
 	}
-	return userSource(t.stack)
+	return where(t.stack)
 }

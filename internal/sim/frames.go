@@ -2,6 +2,7 @@ package sim
 
 import (
 	"fmt"
+	"path/filepath"
 	"reflect"
 	"runtime"
 	"slices"
@@ -15,12 +16,15 @@ import (
 // import paths.
 var ownPackage = reflect.TypeFor[Run]().PkgPath()
 
+// module is in two parts so that it survives the rewriting of import paths.
+const module = "github.com/viewfront/" + "viewfront/"
+
 var hidden = struct {
 	sync.RWMutex
 	prefixes []string
 }{prefixes: []string{
 	"runtime.", "iter.", "panic(", "internal/", "sync.", "time.", ownPackage + ".",
-	"github.com/viewfront/" + "viewfront/vmem.",
+	module + "vmem.",
 }}
 
 // HideFrames keeps functions whose full names or files start with prefix out of the
@@ -67,6 +71,24 @@ func firstUserFrame(sources []trace.Source) trace.Source {
 }
 
 func userSource(stack []uintptr) trace.Source { return firstUserFrame(frames(stack)) }
+
+// where words the line that a stack stands at and, if that is inside one of this
+// module's structures, the line that called it.
+func where(stack []uintptr) string {
+	sources := slices.DeleteFunc(frames(stack), isHidden)
+	if len(sources) == 0 {
+		return ""
+	}
+	caller := slices.IndexFunc(sources, func(s trace.Source) bool {
+		// A closure that is inlined takes its caller's name, so go by the file too.
+		ours := strings.HasPrefix(s.Function, module) || filepath.Dir(s.File) == filepath.Dir(sources[0].File) && strings.HasPrefix(sources[0].Function, module)
+		return !ours || strings.HasSuffix(s.File, "_test.go")
+	})
+	if caller <= 0 {
+		return at(sources[0])
+	}
+	return at(sources[0]) + ", called" + at(sources[caller])
+}
 
 // at words a source line for the end of a sentence.
 func at(s trace.Source) string {

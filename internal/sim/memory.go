@@ -133,7 +133,7 @@ func (m *memory) locate(t *Thread) graph.Loc {
 		return l
 	}
 	if !t.run.OrdinaryGo {
-		t.halt(refusal(overwritten + ", before it was used" + at(t.whereabouts())))
+		t.halt(refusal(overwritten + ", before it was used" + t.whereabouts()))
 	}
 	m.forget(uintptr(t.access.address))
 	return graph.NoLoc

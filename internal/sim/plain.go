@@ -108,7 +108,7 @@ func (t *Thread) WriteMemory(p unsafe.Pointer, size uintptr) {
 // watched counts a plain access, and reports whether it is part of the execution.
 func (t *Thread) watched() bool {
 	if t.unseen++; t.unseen > mostUnseen && !t.aborting {
-		t.stop(fmt.Errorf("a thread made %d plain accesses and no other step%s", mostUnseen, at(userSource(callers()))))
+		t.stop(fmt.Errorf("a thread made %d plain accesses and no other step%s", mostUnseen, where(callers())))
 	}
 	return !t.aborting && t.probe == nil
 }

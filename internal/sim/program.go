@@ -63,7 +63,7 @@ func (p program) Stuck() error {
 		if t.spinning {
 			v.Kind = trace.Livelock
 		}
-		fmt.Fprintf(&message, "\n%s %s%s", t.label(), t.waiting(), at(t.whereabouts()))
+		fmt.Fprintf(&message, "\n%s %s%s", t.label(), t.waiting(), t.whereabouts())
 	}
 	v.Message = "every thread is blocked" + message.String()
 	if v.Kind == trace.Livelock {
@@ -92,7 +92,7 @@ func (r *Run) settle() error {
 func (r *Run) diverged(t *Thread) {
 	if r.err == nil {
 		r.err = refusal(fmt.Sprintf("%s: given the same reads, %s did something else%s. Make its state inside the body, and keep clocks, random numbers and map order out of it",
-			nondeterministic, t.label(), at(t.whereabouts())))
+			nondeterministic, t.label(), t.whereabouts()))
 	}
 }
 
@@ -105,7 +105,7 @@ func (r *Run) warnOfLeaks() {
 		if r.warned == nil {
 			r.warned = map[string]bool{}
 		}
-		warning := fmt.Sprintf("after the test has ended, a goroutine still %s%s", t.waiting(), at(t.whereabouts()))
+		warning := fmt.Sprintf("after the test has ended, a goroutine still %s%s", t.waiting(), t.whereabouts())
 		if !r.warned[warning] {
 			r.warnings = append(r.warnings, warning)
 		}
@@ -117,7 +117,7 @@ func (r *Run) warnOfLeaks() {
 func (r *Run) endless(limit *search.StepLimitError) string {
 	where := ""
 	if r.sync() == nil {
-		where = at(r.threads[limit.Thread].whereabouts())
+		where = r.threads[limit.Thread].whereabouts()
 	}
 	return fmt.Sprintf("%v%s. A waiting loop needs a spin hint, and its rounds must neither write nor count", limit, where)
 }

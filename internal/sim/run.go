@@ -29,6 +29,7 @@ type Run struct {
 
 	onComplete, onState []func() *Violation
 	onIdle              []func() bool
+	realContexts        []<-chan struct{} // those that threads have taken to be uncancelled
 }
 
 // Violation is a failure found by looking at an execution from outside.
@@ -136,6 +137,7 @@ func (r *Run) restart() {
 	r.number++
 	r.applied, r.phase, r.removals, r.spoiled, r.err = r.applied[:0], 0, r.g.Removals(), false, nil
 	r.onComplete, r.onState, r.onIdle = r.onComplete[:0], r.onState[:0], r.onIdle[:0]
+	r.realContexts = r.realContexts[:0]
 	main := r.begin(0)
 	main.main = r.body
 	main.resume()
@@ -199,7 +201,7 @@ func (r *Run) judgeBy(judges []func() *Violation) {
 	}
 	defer func() {
 		if p := recover(); p != nil {
-			r.err = &failure{Violation: Violation{Kind: trace.Panic, Message: fmt.Sprintf("panic: %v%s", p, at(userSource(callers())))}}
+			r.err = &failure{Violation: Violation{Kind: trace.Panic, Message: fmt.Sprintf("panic: %v%s", p, where(callers()))}}
 		}
 	}()
 	for i := 0; i < len(judges) && r.err == nil; i++ {

@@ -209,8 +209,7 @@ func TestEscapesAreRefused(t *testing.T) {
 	t.Run("context", func(t *testing.T) {
 		wantVerdict(t, sim.Options{}, sim.Refused, "WithCancel", func(t *thread) {
 			ctx, cancel := context.WithCancel(context.Background())
-			defer cancel()
-			sim.CancelCell(t, ctx)
+			parallel(t, func(t *thread) { sim.CancelCell(t, ctx) }, func(*thread) { cancel() })
 		})
 	})
 	t.Run("channel", func(t *testing.T) {

@@ -14,6 +14,9 @@ func (t *Thread) perform() {
 	case t.run.tracer != nil:
 		t.stack = callers()
 	}
+	if len(t.run.realContexts) > 0 {
+		t.checkContexts()
+	}
 	t.unseen = 0
 	if !t.ready() || !t.apply() {
 		t.suspend()

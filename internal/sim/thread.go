@@ -156,7 +156,7 @@ func (t *Thread) fail(f *failure) {
 
 // Refuse ends the search because t met something that cannot be simulated. It
 // does not return.
-func (t *Thread) Refuse(message string) { t.stop(refusal(message + at(userSource(callers())))) }
+func (t *Thread) Refuse(message string) { t.stop(refusal(message + where(callers()))) }
 
 // RefuseVerbatim is Refuse for a message that already says where.
 func (t *Thread) RefuseVerbatim(message string) { t.stop(refusal(message)) }
@@ -208,6 +208,6 @@ func (t *Thread) waiting() string {
 // require fails if an order makes no sense for an operation.
 func (t *Thread) require(sensible bool, operation string, o Order) {
 	if !sensible {
-		t.Fail(trace.Panic, fmt.Sprintf("a %s cannot have the order %v%s", operation, o, at(userSource(callers()))))
+		t.Fail(trace.Panic, fmt.Sprintf("a %s cannot have the order %v%s", operation, o, where(callers())))
 	}
 }

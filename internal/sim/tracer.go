@@ -148,7 +148,7 @@ func accessName(e *graph.Event) string {
 	case e.Wait && e.Succeeds(e.Value):
 		return "await"
 	case e.Wait:
-		return "blocks on"
+		return "wait"
 	case e.If == graph.Always:
 		return [...]string{"load", "swap", "add", "and", "or", "xor"}[e.Apply]
 	case e.Succeeds(e.Value):

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"go/types"
 	"go/version"
 	"hash/crc32"
 	"path/filepath"
@@ -30,6 +31,13 @@ func _viewfrontVia%[1]d[T interface{}](receiver T, where string) T {
 }
 `
 
+const standInHooks = `
+//go:linkname _viewfrontStandIn%[1]d ` + harnessPackage + `.StandIn
+func _viewfrontStandIn%[1]d(name string) interface{}
+
+func _viewfrontFor%[1]d[F interface{}](_ F, name string) F { return _viewfrontStandIn%[1]d(name).(F) }
+`
+
 type insertion struct {
 	at        token.Pos
 	statement bool // goes before any expression at the same place
@@ -44,11 +52,17 @@ func guard(l *listing, f *file, edits ...insertion) []byte {
 	id := crc32.ChecksumIEEE([]byte(filepath.Base(f.path))) // stable, for the build cache
 	excused := harness.ExcusedLines(f.fset, f.syntax)
 	generics := version.Compare("go"+f.pkg.Module.GoVersion, "go1.18") >= 0
-	tail := hooks
+	var viaInterface, standIn string
 	ast.PreorderStack(f.syntax, nil, func(n ast.Node, stack []ast.Node) bool {
 		use, raw := classify(l, f, n, stack)
 		sel, _ := n.(*ast.SelectorExpr)
 		dynamic := sel != nil && generics && dispatchesToRaw(f, sel)
+		if name := standInFor(f, sel); name != "" && generics {
+			standIn = standInHooks
+			edits = append(edits,
+				insertion{at: sel.Pos(), text: fmt.Sprintf("_viewfrontFor%d(", id)},
+				insertion{at: sel.End(), text: fmt.Sprintf(", %q)", name)})
+		}
 		if !raw && !dynamic {
 			return true
 		}
@@ -60,7 +74,7 @@ func guard(l *listing, f *file, edits ...insertion) []byte {
 			call := fmt.Sprintf("_viewfrontRaw%d(%q, %q, %t); ", id, use.what, where, use.always)
 			edits = append(edits, insertion{statement.Pos(), true, call})
 		default:
-			tail = hooks + interfaceHooks
+			viaInterface = interfaceHooks
 			edits = append(edits,
 				insertion{at: sel.X.Pos(), text: fmt.Sprintf("_viewfrontVia%d(", id)},
 				insertion{at: sel.X.End(), text: fmt.Sprintf(", %q)", where)})
@@ -71,7 +85,18 @@ func guard(l *listing, f *file, edits ...insertion) []byte {
 		return nil
 	}
 	edits = append(edits, insertion{at: f.syntax.Name.End(), text: `; import _ "unsafe"`})
-	return fmt.Appendf(f.insert(edits), tail, id)
+	return fmt.Appendf(f.insert(edits), hooks+viaInterface+standIn, id)
+}
+
+// standInFor returns the name of the function that sel names, if the harness has a
+// simulated one to put in its place.
+func standInFor(f *file, sel *ast.SelectorExpr) string {
+	if sel != nil {
+		if fn, ok := f.info.Uses[sel.Sel].(*types.Func); ok && harness.StandIns[fn.FullName()] != nil {
+			return fn.FullName()
+		}
+	}
+	return ""
 }
 
 // enclosingStatement returns the nearest statement round n before which
