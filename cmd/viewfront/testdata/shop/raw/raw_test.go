@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"example.com/shop/helper"
 	"github.com/viewfront/viewfront/lock"
@@ -91,10 +92,20 @@ func TestEmbeddedAtomicAsInterface(t *testing.T) {
 
 func TestForeignContext(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
-		ctx, cancel := context.WithCancel(context.Background())
-		t.Go(cancel)
+		ctx, cancel := context.WithCancelCause(context.Background())
+		t.Go(func() { cancel(nil) })
 		t.Go(func() { _ = ctx.Err() }) // raw: TestForeignContext
 	})
+}
+
+func TestFineContextsMadeInTheBody(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		timed, stop := context.WithTimeout(context.Background(), time.Hour)
+		defer stop()
+		ctx, cancel := context.WithCancel(timed)
+		t.Go(cancel)
+		t.Outcome(fmt.Sprint(ctx.Err()))
+	}, stress.Outcomes("<nil>", "context canceled", "context deadline exceeded"))
 }
 
 func TestFineLocker(t *testing.T) { stress.Run(t, func(t *stress.T) { exclude(t, new(lock.Ticket)) }) }
