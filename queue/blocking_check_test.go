@@ -113,6 +113,23 @@ func TestTryCallsOutlastARival(t *testing.T) {
 	})
 }
 
+// The rival's second dequeue may take the other thread's item by the fast path, and
+// leave its own behind.
+func TestTryDequeueFindsWhatARivalLeft(t *testing.T) {
+	checkKinds(t, sharedKinds, 4, func(t *stress.T, q blocking[int]) {
+		send(t, q, 1)
+		t.Go(func() {
+			receive(t, q)
+			send(t, q, 2)
+			receive(t, q)
+		})
+		send(t, q, 3)
+		if _, ok := q.TryDequeue(); !ok {
+			t.Error("TryDequeue failed with an item in the queue")
+		}
+	})
+}
+
 // The search ends only if a try call that fails writes nothing.
 func TestTryCallsCanBePolled(t *testing.T) {
 	checkKinds(t, everyKind, 1, func(t *stress.T, q blocking[int]) {
