@@ -1,14 +1,13 @@
 // Package queue provides first-in, first-out queues for use between goroutines.
 //
-//	Type            Producers × consumers  Capacity   Use it for
-//	[Unbounded]     many × many            none       the default, when producers must never wait
-//	[Ring]          many × many            fixed      back-pressure, in place of a buffered channel
-//	[SPSC]          one × one              fixed      the fastest link between two goroutines
-//	[MichaelScott]  many × many            none       lock-free progress
-//	[HerlihyWing]   many × many            one use    studying relaxed memory
-//	[Deque]         one owner, thieves     none       work stealing
-//
-// A [Pipeline] runs two functions over a sequence at once, joined by an SPSC.
+//   - [Unbounded] is the default: any number of producers, which never wait, and
+//     of consumers.
+//   - [Ring] has a fixed capacity, for back-pressure, in place of a buffered channel.
+//   - [SPSC] is the fastest link from one goroutine to one other.
+//   - [MichaelScott] is lock-free.
+//   - [HerlihyWing] is for studying relaxed memory.
+//   - [Deque] is for work stealing.
+//   - [Pipeline] runs two functions over a sequence at once, joined by an SPSC.
 //
 // # The calls of Ring, SPSC and Unbounded
 //
@@ -18,9 +17,9 @@
 // They never fail for a lost race. If the answer depends on a call that another
 // goroutine has half finished, they wait for it.
 //
-// Enqueue, Dequeue and their batch forms spin for a few microseconds and then
-// park, using no processor time until they are woken. Given a context that has
-// already ended they fail at once, even if they would not have had to wait. A
+// Enqueue, Dequeue and their batch forms spin for some microseconds at most, and
+// then park, using no processor time until they are woken. Given a context that
+// has already ended they fail at once, even if they would not have had to wait. A
 // call that returns an error has moved nothing, except that EnqueueBatch has moved
 // as many items as it reports.
 //
@@ -29,5 +28,7 @@
 // enqueuing after Close.
 //
 // Any element type works, and a queue keeps no reference to an item that has been
-// dequeued. Unlike a channel, a queue cannot be a case of a select statement.
+// dequeued. Unlike a channel, a queue cannot be a case of a select statement. And
+// with a capacity of only a few items nearly every call parks, which a channel does
+// faster.
 package queue

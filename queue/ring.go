@@ -41,7 +41,7 @@ type Ring[T any] struct {
 }
 
 // NewRing returns an empty Ring that holds exactly capacity items. It panics if
-// capacity is less than 1.
+// capacity is less than 1. Its memory is that of the next power of two.
 func NewRing[T any](capacity int) *Ring[T] {
 	q := &Ring[T]{slots: makeSlots[T]("NewRing", capacity)}
 	q.tail.pacer.init(capacity)

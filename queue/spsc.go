@@ -50,11 +50,12 @@ type spscEnd struct {
 }
 
 // NewSPSC returns an empty SPSC that holds exactly capacity items. It panics if
-// capacity is less than 1.
+// capacity is less than 1. Its memory is that of the next power of two.
 func NewSPSC[T any](capacity int) *SPSC[T] {
 	q := &SPSC[T]{slots: makeSlots[T]("NewSPSC", capacity)}
-	q.tail.pacer.init(capacity)
-	q.head.pacer.init(capacity)
+	// With no hand-off to a parked peer, yielding beats parking at any capacity.
+	q.tail.pacer.init(max(capacity, leastCapacityToYield))
+	q.head.pacer.init(max(capacity, leastCapacityToYield))
 	return q
 }
 

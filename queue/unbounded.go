@@ -143,7 +143,7 @@ func (q *Unbounded[T]) dequeue(ctx context.Context, m mode) (v T, err error) {
 		s := q.first.load()
 		h := q.head.Load(vmem.Relaxed)
 		i, within := s.index(h)
-		// Pairs with collect, whose caller saw the slots before ready filled.
+		// Pairs with collect, which saw the slots up to ready filled.
 		known := within && distance(h, q.ready.Load(vmem.Acquire)) > 0
 		if known && q.head.CompareAndSwap(h, h+step, vmem.Release, vmem.Relaxed) { // as in claim
 			v = takeFrom(&s.slots[i], q.scrub)
