@@ -20,12 +20,12 @@ const WorkSteps = 100
 // touching memory.
 //
 //go:noinline
-func Burn(steps int) uint64 {
+func Burn(steps int) {
 	x := uint64(steps)
 	for range steps {
 		x = x*6364136223846793005 + 1
 	}
-	return x
+	runtime.KeepAlive(x)
 }
 
 // Work is Burn for loops in which steps is often zero.
