@@ -3,6 +3,8 @@ package report
 import (
 	"slices"
 	"strings"
+
+	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
 const (
@@ -75,17 +77,18 @@ func (w *textWriter) table() {
 		w.line("  ", g.margin("", ""), w.paint(bold, strings.TrimRight(heading, " ")))
 	}
 
-	starting := map[int][]string{}
+	starting := map[int][]trace.Call{}
 	for _, call := range w.Calls {
-		starting[call.First] = append(starting[call.First], "call "+callLabel(call))
+		starting[call.First] = append(starting[call.First], call)
 	}
 	next := 0
 	for _, step := range steps {
 		w.more(step-next, "step")
 		next = step + 1
 		s := &w.Steps[step]
-		for _, label := range starting[step] {
-			w.line("  ", g.margin("", ""), w.inColumn(g, s.Thread, w.paint(bold, label), width(label)))
+		for _, call := range starting[step] {
+			label := "call " + callLabel(call)
+			w.line(w.mark(call.Culprit), g.margin("", ""), w.inColumn(g, s.Thread, w.paint(bold, label), width(label)))
 		}
 		w.row(g, step)
 	}

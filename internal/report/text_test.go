@@ -75,7 +75,7 @@ func TestText(t *testing.T) {
                 |          call Send(42)            |
   #3  mp.go:6   |          store.Relaxed data = 42 (synchronises with #1)
   #4  mp.go:7   |          store.Relaxed flag = 1   |
-                |          |                        call Receive() = 0
+>               |          |                        call Receive() = 0
   #5  mp.go:10  |          |                        load.Acquire flag = 1 (from #4)
   #6  mp.go:10  |          |                        load.Relaxed data = 0 (initial value, STALE: #3 wrote 42)
 > #7  mp.go:11  |          |                        fail saw the flag
