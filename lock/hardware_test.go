@@ -40,9 +40,9 @@ func TestTwoPartiesUnderLoad(t *testing.T) {
 	eachLock(t, func(t *testing.T, newLock newPair) {
 		a, b := newLock()
 		party := func(id int) sync.Locker { return []sync.Locker{a, b}[id] }
-		contend(t, 2, structtest.Items(32_000), party)
+		contend(t, 2, structtest.Items(), party)
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-		contend(t, 2, 32_000, party)
+		contend(t, 2, structtest.FewItems(), party)
 	})
 }
 

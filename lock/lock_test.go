@@ -37,7 +37,7 @@ func TestLocksAllocateNothing(t *testing.T) {
 		l, _ := newLock()
 		structtest.AllocatesNothing(t, func() {
 			l.Lock()
-			l.Unlock() //lint:ignore SA2001 only the calls matter
+			defer l.Unlock()
 		})
 	})
 	c := NewSeqValue([3]int{})

@@ -12,6 +12,10 @@ const (
 	pauseRounds = 7       // about 10 µs in all
 	yieldRounds = 1 << 14 // some milliseconds
 	doze        = 2 * time.Millisecond
+
+	// About 100 µs. Yielding the thread sooner gives whole time slices away to
+	// other processes, when the wait was about to end.
+	threadYieldEvery = 512
 )
 
 // alone remembers that GOMAXPROCS was 1 when a loop last yielded. Pausing is
@@ -94,7 +98,7 @@ func (b *Backoff) yield() {
 	runtime.Gosched()
 	// On a busy machine the goroutine being waited for may be on a thread that
 	// wants this core, and would otherwise get it only a time slice from now.
-	if b.yields++; b.yields%32 == 0 {
+	if b.yields++; b.yields%threadYieldEvery == 0 {
 		yieldThread()
 	}
 }

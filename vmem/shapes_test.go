@@ -142,8 +142,8 @@ func TestShapesHaveTheModelsOutcomes(t *testing.T) {
 func TestHardwareShowsOnlyAllowedOutcomes(t *testing.T) {
 	for _, s := range shapes {
 		counts := map[string]int{}
-		trials := make([]trial, 10_000)
-		for range structtest.Items(50_000) / len(trials) {
+		trials := make([]trial, 8000)
+		for range 4 * structtest.Items() / len(trials) {
 			clear(trials)
 			s.race(trials)
 			for i := range trials {

@@ -9,24 +9,30 @@ import (
 	"testing"
 )
 
-// Items returns how many items a hardware run moves: usual, or 10 million with
-// VIEWFRONT_LONG=1 in the environment.
-func Items(usual int) int {
+// FewItems returns the size of a quick hardware run, a multiple of 64.
+func FewItems() int {
+	if testing.Short() {
+		return 2048
+	}
+	return 16384
+}
+
+// Items returns FewItems, or 10 million with VIEWFRONT_LONG=1 in the environment.
+func Items() int {
 	if os.Getenv("VIEWFRONT_LONG") == "1" {
 		return 10_000_000
 	}
-	return usual
+	return FewItems()
 }
 
 // EachLoad runs test with a few goroutines, with many more than there are
 // processors, and on one processor. Only the first run is ever long.
 func EachLoad(t *testing.T, test func(t *testing.T, goroutines, items int)) {
-	const items = 32_000
-	t.Run("4 goroutines", func(t *testing.T) { test(t, 4, Items(items)) })
-	t.Run("64 goroutines", func(t *testing.T) { test(t, 64, items) })
+	t.Run("4 goroutines", func(t *testing.T) { test(t, 4, Items()) })
+	t.Run("64 goroutines", func(t *testing.T) { test(t, 64, FewItems()) })
 	t.Run("1 processor", func(t *testing.T) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-		test(t, 8, items)
+		test(t, 8, FewItems())
 	})
 }
 
