@@ -57,11 +57,11 @@ var specTable = func() spectable.Table {
 	return spectable.Table{
 		{Name: "queue.Ring", Detail: "capacity 2", Object: describeTry(queue.NewWrappingRing[int], 2, 2, 0), Rows: rows{
 			check(spec.Linearizable, "sc tso", size(3, 4), size(3, 5)),
-			check(compass|cosmo|spec.Refinement, "rc11", size(3, 4), size(3, 5)),
+			check(spec.AbstractState|cosmo, "rc11", size(3, 4), size(3, 5)),
 		}},
 		{Name: "queue.Ring", Detail: "capacity 1, all calls", Object: withAllCalls(describeTry(queue.NewWrappingRing[int], 1, 1, 0)), Rows: rows{
 			check(spec.Linearizable, "tso", size(2, 3), size(3, 4)),
-			check(compass|cosmo, "rc11", size(2, 3), size(3, 4)),
+			check(spec.AbstractState|cosmo, "rc11", size(2, 3), size(3, 4)),
 		}},
 		{Name: "queue.SPSC", Detail: "capacity 2", Object: describeTry(queue.NewWrappingSPSC[int], 2, 2, 1), Rows: rows{
 			check(spec.Linearizable, "sc tso", size(2, 6), size(2, 9)),

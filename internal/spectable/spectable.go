@@ -110,12 +110,12 @@ func (table Table) Fuzz(f *testing.F, size spec.UpTo) {
 			// Refinement would have to exhaust the abstract object at this size.
 			if specification := row.Specification &^ spec.Refinement; specification != 0 {
 				for model := range strings.FieldsSeq(row.Models) {
-					f.Add(uint8(len(targets)), []byte(s.Name), []byte(model))
 					targets = append(targets, target{s.Object, specification, model})
 				}
 			}
 		}
 	}
+	f.Add(uint8(0), []byte("calls"), []byte("schedule"))
 	f.Fuzz(func(t *testing.T, pick uint8, calls, schedule []byte) {
 		target := targets[int(pick)%len(targets)]
 		spec.Check(t, target.object, target.specification,
@@ -141,13 +141,22 @@ func (table Table) lines() []string {
 	return lines
 }
 
-// MatchManual fails t unless the manual's rows for package pkg are the table's.
-// It must be called from that package's directory.
+// MatchManual fails t unless the manual's rows for package pkg are the table's,
+// and the package's spec_test.go runs them all.
 func (table Table) MatchManual(t *testing.T, pkg string) {
 	t.Helper()
 	manual, err := os.ReadFile("../docs/specifications.md")
 	if err != nil {
 		t.Fatal(err)
+	}
+	tests, err := os.ReadFile("spec_test.go")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, s := range table {
+		if !strings.Contains(string(tests), fmt.Sprintf(".Run(t, %q)", s.Name)) {
+			t.Errorf("no test runs the rows of %s", s.Name)
+		}
 	}
 	var listed []string
 	for line := range strings.Lines(string(manual)) {

@@ -35,9 +35,7 @@ func Check(t testing.TB, object Object, specification Specification, scenarios S
 func Fuzz(f *testing.F, object Object, specification Specification, size UpTo, options ...stress.Option) {
 	f.Helper()
 	site := paste.Caller("Fuzz")
-	for _, seed := range []string{"", "view", "front", "weak memory"} {
-		f.Add([]byte(seed), []byte(seed))
-	}
+	f.Add([]byte("calls"), []byte("schedule")) // short, or the fuzzer spends its time minimising
 	f.Fuzz(func(t *testing.T, calls, schedule []byte) {
 		c, err := newCheck(object, specification, append(slices.Clip(options), stress.FromBytes(schedule)))
 		c.site = site
