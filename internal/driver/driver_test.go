@@ -112,3 +112,13 @@ func TestFailureStopsTheOtherWorkers(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestWaitingWorkerEndsTheSearchAtItsTimeLimit(t *testing.T) {
+	ss := newSearches()
+	a, b := joined(ss), joined(ss)
+	a.leave(ss, harness.Verified, 9)
+	ss.handle(&a.process, harness.Message{Kind: harness.TimeUp, Search: "s", Result: harness.Result{Verdict: harness.Incomplete}})
+	if got := b.last(); got.Abandon != "s" {
+		t.Errorf("got %+v", got)
+	}
+}

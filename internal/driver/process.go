@@ -180,7 +180,7 @@ func (j *job) listen(p *process, output io.Reader, t *transcript, alive chan<- s
 
 func (j *job) dispatch(p *process, t *transcript, m harness.Message) {
 	switch m.Kind {
-	case harness.JoinSearch, harness.ClaimUnits, harness.LeaveSearch:
+	case harness.JoinSearch, harness.ClaimUnits, harness.LeaveSearch, harness.TimeUp:
 		j.searches.handle(p, m)
 	case harness.BeginCheck, harness.Advance:
 		j.advance(p, m)

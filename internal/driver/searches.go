@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/viewfront/viewfront/internal/harness"
@@ -43,7 +44,7 @@ func (ss *searches) wentWrong() bool {
 	return ss.broken
 }
 
-// handle answers a join, claim or leave message, now or when the search is over.
+// handle answers a message about a search, now or when the search is over.
 func (ss *searches) handle(p *process, m harness.Message) {
 	ss.mu.Lock()
 	defer ss.mu.Unlock()
@@ -67,12 +68,16 @@ func (ss *searches) handle(p *process, m harness.Message) {
 	case harness.ClaimUnits:
 		p.send(harness.Reply{First: s.unclaimed})
 		s.unclaimed += m.Units
+	case harness.TimeUp:
+		if slices.Contains(s.waiting, p) { // otherwise p will say so itself when it leaves
+			s.leave(p, m.Search, m.Result)
+		}
 	case harness.LeaveSearch:
 		ss.broken = ss.broken || m.Result.Indivisible
 		if !m.Result.Stop() {
 			if s.units >= 0 && s.units != m.Units {
 				ss.broken = true
-				m.Result = unusable("the workers saw different searches, so the test does not do the same in every process")
+				m.Result = incomplete("the workers saw different searches, so the test does not do the same in every process")
 			}
 			s.units = m.Units
 		}
@@ -89,13 +94,13 @@ func (ss *searches) exited(p *process) {
 		if s.active[p] {
 			// A worker that was killed for being stuck would be stuck again.
 			ss.broken = ss.broken || !p.killed.Load()
-			s.leave(p, name, unusable("a worker ended before it had finished its share"))
+			s.leave(p, name, incomplete("a worker ended before it had finished its share"))
 			s.await(nil)
 		}
 	}
 }
 
-func unusable(reason string) harness.Result {
+func incomplete(reason string) harness.Result {
 	return harness.Result{Verdict: harness.Incomplete, Reason: reason}
 }
 

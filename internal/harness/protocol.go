@@ -109,17 +109,17 @@ func addCounts(sum, more map[string]int64) map[string]int64 {
 // MessageKind says what a message reports or asks.
 type MessageKind string
 
-// The messages. Those about a search are sent only if [Settings.Shared], and
-// each gets a reply.
+// The messages. Those about a search are sent only if [Settings.Shared].
 const (
 	BeginCheck MessageKind = "begin"    // Test, Model
 	Advance    MessageKind = "progress" // Test, Model, Search, Result.Executions, Fraction
 	EndCheck   MessageKind = "end"      // Test, Model, Result, Elapsed, Wrapped
 	SkipCheck  MessageKind = "skip"     // Test, Result.Reason
 
-	JoinSearch  MessageKind = "join"  // Search; the reply has a Result if it is already over
-	ClaimUnits  MessageKind = "claim" // Search, Units wanted; the reply has the First of them
-	LeaveSearch MessageKind = "leave" // Search, Result, Units seen; the reply has everyone's Result
+	JoinSearch  MessageKind = "join"    // Search; the reply has a Result if it is already over
+	ClaimUnits  MessageKind = "claim"   // Search, Units wanted; the reply has the First of them
+	LeaveSearch MessageKind = "leave"   // Search, Result, Units seen; the reply has everyone's Result
+	TimeUp      MessageKind = "time up" // Search, Result; it has no reply of its own
 )
 
 // Message goes from a test process to the command.

@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/stress"
 )
 
@@ -24,9 +23,6 @@ func (r *recorder) Errorf(format string, args ...any) {
 }
 
 func record(t *testing.T, body func(*stress.T), options ...stress.Option) *recorder {
-	if harness.Driven() {
-		t.Skip("it tests the harness under plain go test")
-	}
 	r := &recorder{TB: t}
 	stress.Run(r, body, options...)
 	return r

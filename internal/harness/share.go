@@ -10,7 +10,7 @@ import (
 // the command, and little enough that the workers finish together.
 const (
 	claimWorth  = 2 * time.Millisecond
-	largestTake = 64
+	largestTake = 16
 )
 
 // share decides which units of one search this process explores.
@@ -43,6 +43,11 @@ func (c *Check) divided(ctx context.Context, search func(ctx context.Context, cl
 		}
 		return search(ctx, s.claim)
 	}
+	// A worker that started later has a later time limit, and must not keep this one waiting.
+	limit := ctx
+	defer context.AfterFunc(limit, func() {
+		command.tell(Message{Kind: TimeUp, Search: s.name, Result: Result{Verdict: Incomplete, Reason: whyStopped(limit)}})
+	})()
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
 	if over := command.join(s.name, abandon); over != nil {

@@ -102,7 +102,6 @@ type sameName struct{ testing.TB }
 func (sameName) Name() string { return "TestOne" }
 
 func TestReplayUnderGoTest(t *testing.T) {
-	record(t, outcomes)
 	run := func() (first, second *recorder) {
 		t.Run("", func(t *testing.T) {
 			first, second = &recorder{TB: sameName{t}}, &recorder{TB: sameName{t}}

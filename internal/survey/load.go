@@ -53,7 +53,7 @@ func plainPath(id string) string {
 }
 
 func (p *listed) usesStress() bool {
-	return slices.ContainsFunc(p.Deps, func(id string) bool { return plainPath(id) == harnessPackage })
+	return p.ImportPath == stressPackage || slices.ContainsFunc(p.Deps, func(id string) bool { return plainPath(id) == stressPackage })
 }
 
 // editable reports whether the package is the user's own, and not in the
@@ -124,7 +124,8 @@ func (l *listing) usersOfStress() (roots []string, broken error) {
 				complaints = append(complaints, e.Error())
 			}
 		}
-		if len(errs) == 0 && main != nil && main.usesStress() {
+		// The harness's own tests are about how it behaves without the command.
+		if len(errs) == 0 && main != nil && main.usesStress() && p.ImportPath != harnessPackage {
 			roots = append(roots, p.ImportPath)
 		}
 	}

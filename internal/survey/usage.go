@@ -59,15 +59,7 @@ func newUsage(l *listing, files []*file) *usage {
 func (u *usage) isEntry(name string) bool {
 	path, _, _ := strings.Cut(name, " ")
 	p := u.listing.byID[path]
-	if p == nil || u.declared[name] || name == stressPackage+" Deep" || name == stressPackage+" Simulated" {
-		return false
-	}
-	if path == harnessPackage {
-		return name == harnessPackage+" Simulate"
-	}
-	// The command's own packages link the harness for its messages, not to search.
-	return p.usesStress() && !strings.HasPrefix(path, module+"/cmd/") &&
-		(!strings.HasPrefix(path, module+"/internal/") || slices.Contains(p.Deps, stressPackage))
+	return p != nil && p.usesStress() && !u.declared[name] && name != stressPackage+" Deep" && name != stressPackage+" Simulated"
 }
 
 func (u *usage) leadingTo(names []string) map[string]bool {

@@ -50,6 +50,21 @@ func TestPassExpected(t *testing.T) {
 	stress.Run(t, messagePassing(vmem.Relaxed), stress.ExpectFault(stress.Assertion))
 }
 
+// absorbing lets a test check that stress.Run fails, without failing itself.
+type absorbing struct {
+	testing.TB
+	failed bool
+}
+
+func (a *absorbing) Errorf(string, ...any) { a.failed = true }
+
+func TestPassAbsorbedFailure(t *testing.T) {
+	a := &absorbing{TB: t}
+	if stress.Run(a, messagePassing(vmem.Relaxed)); !a.failed {
+		t.Error("the fault was missed")
+	}
+}
+
 func TestPassSkipped(t *testing.T) {
 	t.Skip("not today")
 	stress.Run(t, messagePassing(vmem.Relaxed))
