@@ -156,5 +156,6 @@ func TestRawSynchronisationIsRefused(t *testing.T) {
 		}
 	}
 	wantRows(t, records, withKind, "TestFineLocker rc11 verified", "TestFineOutsideTheBody rc11 verified",
-		"TestFineBookkeeping rc11 verified", "TestFineUnreached rc11 verified", "TestFineExcused rc11 verified")
+		"TestFineBookkeeping rc11 verified", "TestFineUnreached rc11 verified", "TestFineExcused rc11 verified",
+		"TestFineContextsMadeInTheBody rc11 verified")
 }
