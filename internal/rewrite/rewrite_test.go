@@ -126,7 +126,7 @@ func outcomes(t *testing.T, cmd *exec.Cmd) (seen, allowed map[string][]string) {
 	cmd.Dir = "testdata/programs/primitives"
 	out, err := cmd.CombinedOutput()
 	if err != nil {
-		t.Fatalf("%v\n%s", err, out[max(0, len(out)-2000):])
+		t.Fatalf("%v %s\n%s", err, cmd.Env[max(0, len(cmd.Env)-1):], out[max(0, len(out)-2000):])
 	}
 	seen, allowed = map[string][]string{}, map[string][]string{}
 	for line := range strings.Lines(string(out)) {
@@ -146,7 +146,7 @@ func TestPrograms(t *testing.T) {
 	primitives := built[slices.IndexFunc(built, func(p driver.Package) bool { return p.ImportPath == "programs/primitives" })]
 
 	t.Run("outcomes", func(t *testing.T) {
-		simulated, allowed := outcomes(t, exec.Command(primitives.Binary, "-test.skip=_"))
+		simulated, allowed := outcomes(t, exec.Command(primitives.Binary, "-test.skip=_", "-test.timeout=1m"))
 		native, _ := outcomes(t, exec.Command("go", "test", "-v", "-vet=off", "-count=20", "-skip=_", "-timeout=1m"))
 		if len(native) == 0 || !slices.Equal(slices.Sorted(maps.Keys(native)), slices.Sorted(maps.Keys(simulated))) {
 			t.Errorf("%d programs have outcomes natively, and %d when simulated", len(native), len(simulated))
@@ -162,6 +162,8 @@ func TestPrograms(t *testing.T) {
 			}
 		}
 	})
+
+	t.Run("scripts", func(t *testing.T) { compareScripts(t, primitives.Binary) })
 
 	t.Run("reports", func(t *testing.T) {
 		for test, pattern := range map[string]string{
