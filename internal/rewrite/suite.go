@@ -62,7 +62,7 @@ func (b *builder) isStandard(p *packages.Package) bool {
 // suite is a package with tests.
 type suite struct {
 	path, dir string
-	version   string // of Go, in its go.mod
+	version   string // the Go whose run-time defaults it gets, such as "go1.22"
 	tests     []test
 	testMain  *test
 	key       string // of its binary in the cache
@@ -75,10 +75,22 @@ type test struct {
 	external bool // it is in the package whose name ends in _test
 }
 
-// The external tests and the generated main package go below the package, from
-// where they may import its internal packages.
-func (s *suite) externalPath() string { return s.path + "/viewfront_external" }
-func (s *suite) mainPath() string     { return s.path + "/viewfront_main" }
+// mainPath is below the package, from where its internal packages may be imported.
+func (s *suite) mainPath() string { return s.path + "/viewfront_main" }
+
+// pathOf returns the import path of p's translation. Only external tests may
+// have to move: to the go command they are no longer inside the package.
+func (s *suite) pathOf(p *packages.Package) string {
+	if p.ForTest != s.path || p.PkgPath != s.path+"_test" {
+		return p.PkgPath
+	}
+	for path := range p.Imports {
+		if strings.HasPrefix(path+"/", s.path+"/internal/") || strings.HasSuffix(s.path, "/internal") {
+			return s.path + "/viewfront_test"
+		}
+	}
+	return p.PkgPath
+}
 
 // testVariants returns the packages that hold the test files of path.
 func testVariants(loaded []*packages.Package, path string) []*packages.Package {
@@ -109,7 +121,7 @@ func (b *builder) list(ctx context.Context, patterns []string) ([]*suite, error)
 		case b.isStandard(p) || isNative(p.PkgPath):
 			errs = append(errs, fmt.Errorf("%s is part of the standard library or the simulator, which are never rewritten", p.PkgPath))
 		default:
-			s := &suite{path: p.PkgPath, dir: p.Dir, version: languageVersion(p)}
+			s := &suite{path: p.PkgPath, dir: p.Dir, version: defaultsVersion(p)}
 			if err := errors.Join(s.findTests(variants), b.fingerprint(s, variants)); err != nil {
 				errs = append(errs, err)
 			} else {
@@ -152,7 +164,7 @@ func (b *builder) fingerprint(s *suite, variants []*packages.Package) error {
 	if err != nil {
 		return err
 	}
-	inputs := tree{"": b.salt + s.path}
+	inputs := tree{"": b.salt + s.path + s.version}
 	for _, p := range all {
 		inputs[p.ID] = languageVersion(p)
 		for _, name := range slices.Concat(p.GoFiles, p.OtherFiles, p.EmbedFiles) {
@@ -177,6 +189,14 @@ func languageVersion(p *packages.Package) string {
 		return "1.21"
 	}
 	return p.Module.GoVersion
+}
+
+// defaultsVersion applies the go command's rule for GODEBUG defaults.
+func defaultsVersion(p *packages.Package) string {
+	if p.Module != nil && version.Compare("go"+p.Module.GoVersion, "go1.21") < 0 {
+		return "go1.20"
+	}
+	return version.Lang("go" + languageVersion(p))
 }
 
 func (s *suite) findTests(variants []*packages.Package) error {

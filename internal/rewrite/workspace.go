@@ -97,7 +97,7 @@ func (w *workshop) workspace(s *suite) (string, error) {
 		}
 	}
 	return w.cache.add(tree{
-		"go.work":      "go " + newest + "\n" + uses,
+		"go.work":      fmt.Sprintf("go %s\ngodebug default=%s\n%s", newest, s.version, uses),
 		"go.mod":       goMod(s.mainPath(), runtimeVersion),
 		"main_test.go": s.mainFile(variants, weak),
 	})
@@ -116,17 +116,14 @@ func (s *suite) mainFile(variants []*packages.Package, weak bool) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "package main\n\nimport \"testing\"\nimport simulated %q\n", runtimePath+"/std/testing")
 	for _, p := range variants {
-		external, name, path := p.PkgPath != s.path, "_", s.path
+		external, name := p.PkgPath != s.path, "_"
 		if slices.ContainsFunc(named, func(t test) bool { return t.external == external }) {
 			name = owner[external]
 		}
-		if external {
-			path = s.externalPath()
-		}
-		fmt.Fprintf(&b, "import %s %q\n", name, path)
+		fmt.Fprintf(&b, "import %s %q\n", name, s.pathOf(p))
 	}
 	fmt.Fprintf(&b, "\nvar suite = simulated.Suite{Main: %s, Weak: %t, StaleTimers: %t}\n\n",
-		testMain, weak, version.Compare("go"+s.version, "go1.23") < 0)
+		testMain, weak, version.Compare(s.version, "go1.23") < 0)
 	for _, t := range s.tests {
 		fmt.Fprintf(&b, "func %s(t *testing.T) { suite.Search(t, %s.%[1]s) }\n", t.name, owner[t.external])
 	}
@@ -138,10 +135,7 @@ func (w *workshop) module(s *suite, p *packages.Package) (dir string, err error)
 	if dir, ok := w.modules[p]; ok {
 		return dir, nil
 	}
-	path, copied := p.PkgPath, p.EmbedFiles
-	if p.ForTest == s.path && path == s.path+"_test" {
-		path = s.externalPath()
-	}
+	path, copied := s.pathOf(p), p.EmbedFiles
 	files := tree{}
 	if isNative(path) {
 		copied = slices.Concat(copied, p.GoFiles, p.OtherFiles)

@@ -29,6 +29,7 @@ type execution struct {
 	begun      bool // the packages are initialised
 	over       bool // the test has returned
 	channels   map[unsafe.Pointer]*channel
+	attached   map[unsafe.Pointer]any
 	keys       map[unsafe.Pointer]*keyOrder
 	now        time.Duration
 	goroutines []*Goroutine
@@ -53,7 +54,7 @@ func Execute(t *sim.Thread, test func()) {
 	}
 	undo = nil
 
-	e := &execution{channels: map[unsafe.Pointer]*channel{}}
+	e := &execution{channels: map[unsafe.Pointer]*channel{}, attached: map[unsafe.Pointer]any{}}
 	running = e
 	g := e.adopt(t, 0)
 	g.first = true
@@ -65,6 +66,16 @@ func Execute(t *sim.Thread, test func()) {
 	test()
 	refuseStrays()
 }
+
+// Attached returns the state that is kept for an object outside its own memory,
+// where comparing or copying the object cannot see it. It returns nil if there is none.
+func Attached[S, T any](object *T) *S {
+	state, _ := running.attached[unsafe.Pointer(object)].(*S)
+	return state
+}
+
+// Attach sets what Attached returns for the rest of the execution.
+func Attach[S, T any](object *T, state *S) { running.attached[unsafe.Pointer(object)] = state }
 
 // AllowExit says what a successful os.Exit does from now on. With nil, it fails the test.
 func AllowExit(exit func()) { running.exit = exit }

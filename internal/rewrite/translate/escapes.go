@@ -56,7 +56,7 @@ var escapes = map[string][]escape{
 	"runtime/pprof": {{names: "StartCPUProfile", why: goroutines}},
 	"runtime/trace": {{names: "Start FlightRecorder.Start", why: goroutines}},
 	"syscall":       {{names: "*", except: "Errno.* Signal.* WaitStatus.* Timespec.* Timeval.* Getpid Getuid Geteuid Getgid Getpagesize Getenv Byte* NsecTo*", why: "makes a system call"}},
-	"testing":       {{names: "Benchmark AllocsPerRun Main* Run*", why: "measures or runs code outside the simulator"}},
+	"testing":       {{names: "Benchmark AllocsPerRun MainStart RunBenchmarks RunExamples", why: "measures or runs code outside the simulator"}},
 }
 
 // escape says why using an object would leave the simulator, or returns "".

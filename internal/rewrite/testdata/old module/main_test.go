@@ -15,6 +15,15 @@ func TestSharedLoopVariable_race(t *testing.T) {
 	}
 }
 
+func TestNilPanic(t *testing.T) {
+	defer func() {
+		if value := recover(); value != nil {
+			t.Error(value)
+		}
+	}()
+	panic(nil)
+}
+
 func TestStaleTick(t *testing.T) {
 	timer := time.NewTimer(time.Millisecond)
 	time.Sleep(time.Second)

@@ -10,6 +10,7 @@ import (
 type Cond struct {
 	L sync.Locker
 
+	self    *Cond
 	turn    rt.Turn
 	waiters []*rt.Event
 }
@@ -22,7 +23,7 @@ func (c *Cond) Wait() {
 	g, woken := rt.Current(), new(rt.Event)
 	defer g.Begin("Cond.Wait").End()
 	g.Progress()
-	c.turn.Take(g)
+	c.takeTurn(g)
 	c.waiters = append(c.waiters, woken)
 	c.L.Unlock()
 	woken.Wait(g, "sync.Cond.Wait")
@@ -33,7 +34,7 @@ func (c *Cond) Wait() {
 func (c *Cond) Signal() {
 	g := rt.Current()
 	defer g.Begin("Cond.Signal").End()
-	c.turn.Take(g)
+	c.takeTurn(g)
 	c.wake(g, min(1, len(c.waiters)))
 }
 
@@ -41,8 +42,16 @@ func (c *Cond) Signal() {
 func (c *Cond) Broadcast() {
 	g := rt.Current()
 	defer g.Begin("Cond.Broadcast").End()
-	c.turn.Take(g)
+	c.takeTurn(g)
 	c.wake(g, len(c.waiters))
+}
+
+func (c *Cond) takeTurn(g *rt.Goroutine) {
+	if c.self != nil && c.self != c {
+		panic("sync.Cond is copied")
+	}
+	c.self = c
+	c.turn.Take(g)
 }
 
 func (c *Cond) wake(g *rt.Goroutine, n int) {

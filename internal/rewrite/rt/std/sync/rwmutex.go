@@ -13,7 +13,15 @@ import (
 //
 // Only arrivals are put in order. Each departure has a cell of its own, for
 // which those who arrived later wait.
-type RWMutex struct {
+type RWMutex struct{ holders holders }
+
+// holders counts who has the lock, which a copy takes with it.
+type holders struct{ reading, writing int }
+
+type readWrite struct {
+	holders // as in the RWMutex, unless that has been overwritten
+	owner   *RWMutex
+
 	writers uint32 // a cell, which one writer holds from its arrival to its departure
 
 	turn    rt.Turn
@@ -22,16 +30,33 @@ type RWMutex struct {
 	readers []*unit // and those that have come since
 }
 
+func (m *RWMutex) state() *readWrite {
+	rw := rt.Attached[readWrite](m)
+	if rw == nil || rw.holders != m.holders {
+		rw = &readWrite{holders: m.holders, owner: m, readers: newUnits(m.holders.reading)}
+		if m.holders.writing > 0 {
+			rw.writers, rw.writer = 1, new(unit)
+		}
+		rt.Attach(m, rw)
+	}
+	return rw
+}
+
+func (rw *readWrite) tally(reading, writing int) {
+	rw.holders = holders{rw.reading + reading, rw.writing + writing}
+	rw.owner.holders = rw.holders
+}
+
 // readShare is the read locks that one goroutine has taken and not released.
 type readShare struct {
-	lock  *RWMutex
+	lock  *readWrite
 	units []*unit
 }
 
 // Split gives nothing: few read locks are released by another goroutine.
 func (*readShare) Split() rt.Share { return nil }
 
-func (rw *RWMutex) shareOf(g *rt.Goroutine) *readShare {
+func (rw *readWrite) shareOf(g *rt.Goroutine) *readShare {
 	for _, s := range g.Shares {
 		if s, ok := s.(*readShare); ok && s.lock == rw {
 			return s
@@ -42,26 +67,27 @@ func (rw *RWMutex) shareOf(g *rt.Goroutine) *readShare {
 	return s
 }
 
-// RLock locks rw for reading.
-func (rw *RWMutex) RLock() {
-	g := rt.Current()
+// RLock locks m for reading.
+func (m *RWMutex) RLock() {
+	g, rw := rt.Current(), m.state()
 	defer g.Begin("RLock").End()
-	defer g.Hold(rw.RLocker(), g.Point())
+	defer g.Hold(m.RLocker(), g.Point())
 	rw.turn.Take(g)
 	rw.admitReader(g)
 }
 
-func (rw *RWMutex) admitReader(g *rt.Goroutine) {
+func (rw *readWrite) admitReader(g *rt.Goroutine) {
 	u, s := new(unit), rw.shareOf(g)
 	rw.readers, s.units = append(rw.readers, u), append(s.units, u)
 	if w := rw.writer; w != nil {
 		w.await(g, "sync.RWMutex.RLock, behind a writer")
 	}
+	rw.tally(1, 0)
 }
 
-// TryRLock tries to lock rw for reading.
-func (rw *RWMutex) TryRLock() bool {
-	g := rt.Current()
+// TryRLock tries to lock m for reading.
+func (m *RWMutex) TryRLock() bool {
+	g, rw := rt.Current(), m.state()
 	defer g.Begin("TryRLock").End()
 	since := g.Point()
 	rw.turn.Take(g)
@@ -73,15 +99,16 @@ func (rw *RWMutex) TryRLock() bool {
 		return false
 	}
 	rw.admitReader(g)
-	g.Hold(rw.RLocker(), since)
+	g.Hold(m.RLocker(), since)
 	return true
 }
 
 // RUnlock undoes an RLock.
-func (rw *RWMutex) RUnlock() {
-	g := rt.Current()
+func (m *RWMutex) RUnlock() {
+	g, rw := rt.Current(), m.state()
 	defer g.Begin("RUnlock").End()
-	g.Release(rw.RLocker())
+	g.Release(m.RLocker())
+	rw.tally(-1, 0)
 	closes := closer(g)
 	if closeOwn(&rw.shareOf(g).units, closes) {
 		return
@@ -91,17 +118,17 @@ func (rw *RWMutex) RUnlock() {
 	}
 }
 
-// Lock locks rw for writing.
-func (rw *RWMutex) Lock() {
-	g := rt.Current()
+// Lock locks m for writing.
+func (m *RWMutex) Lock() {
+	g, rw := rt.Current(), m.state()
 	defer g.Begin("Lock").End()
-	defer g.Hold(rw, g.Point())
+	defer g.Hold(m, g.Point())
 	g.Quiet(func() { sim.AwaitSwap(g.Thread, &rw.writers, 0, 1, sim.Serial, "sync.RWMutex.Lock, behind a writer") })
 	rw.turn.Take(g)
 	rw.admitWriter(g)
 }
 
-func (rw *RWMutex) admitWriter(g *rt.Goroutine) {
+func (rw *readWrite) admitWriter(g *rt.Goroutine) {
 	previous := rw.writer
 	rw.writer, rw.ahead, rw.readers = new(unit), rw.readers, nil
 	for _, reader := range rw.ahead {
@@ -110,11 +137,12 @@ func (rw *RWMutex) admitWriter(g *rt.Goroutine) {
 	if previous != nil {
 		g.Sync(previous.done)
 	}
+	rw.tally(0, 1)
 }
 
-// TryLock tries to lock rw for writing.
-func (rw *RWMutex) TryLock() (ok bool) {
-	g := rt.Current()
+// TryLock tries to lock m for writing.
+func (m *RWMutex) TryLock() (ok bool) {
+	g, rw := rt.Current(), m.state()
 	defer g.Begin("TryLock").End()
 	since := g.Point()
 	if g.Quiet(func() { ok = sim.CompareAndSwap(g.Thread, &rw.writers, 0, 1, sim.Serial, sim.Serial) }); !ok {
@@ -124,7 +152,7 @@ func (rw *RWMutex) TryLock() (ok bool) {
 	if readers := rw.readers; !slices.ContainsFunc(readers, func(u *unit) bool { return u.isOpen(g) }) {
 		if rw.turn.Take(g); len(rw.readers) == len(readers) {
 			rw.admitWriter(g)
-			g.Hold(rw, since)
+			g.Hold(m, since)
 			return true
 		}
 	}
@@ -132,15 +160,16 @@ func (rw *RWMutex) TryLock() (ok bool) {
 	return false
 }
 
-func (rw *RWMutex) leave(g *rt.Goroutine) {
+func (rw *readWrite) leave(g *rt.Goroutine) {
 	g.Quiet(func() { sim.Store(g.Thread, &rw.writers, 0, sim.Serial) })
 }
 
 // Unlock undoes a Lock.
-func (rw *RWMutex) Unlock() {
-	g := rt.Current()
+func (m *RWMutex) Unlock() {
+	g, rw := rt.Current(), m.state()
 	defer g.Begin("Unlock").End()
-	g.Release(rw)
+	g.Release(m)
+	rw.tally(0, -1)
 	if sim.Load(g.Thread, &rw.writers, sim.Serial) == 0 || rw.writer == nil || !closer(g)(rw.writer) {
 		fatal(g, "sync: Unlock of unlocked RWMutex")
 	}
@@ -148,7 +177,7 @@ func (rw *RWMutex) Unlock() {
 }
 
 // RLocker returns a Locker that calls RLock and RUnlock.
-func (rw *RWMutex) RLocker() sync.Locker { return (*readLocker)(rw) }
+func (m *RWMutex) RLocker() sync.Locker { return (*readLocker)(m) }
 
 type readLocker RWMutex
 

@@ -12,6 +12,14 @@ type unit struct {
 	done   sim.Token
 }
 
+func newUnits(n int) []*unit {
+	units := make([]*unit, n)
+	for i := range units {
+		units[i] = new(unit)
+	}
+	return units
+}
+
 // closer returns a function that closes a unit, and reports whether it was open.
 func closer(g *rt.Goroutine) func(*unit) bool {
 	token := g.Signal()

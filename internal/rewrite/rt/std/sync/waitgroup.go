@@ -14,14 +14,31 @@ import (
 // the counter is the number of units still open. A goroutine that adds units
 // deals them to the goroutines that it starts. That is only a guess at who will
 // call Done: a goroutine without an open unit closes any other.
-type WaitGroup struct {
+type WaitGroup struct{ open int } // the counter, which a copy takes with it
+
+type group struct {
+	open  int    // as in the WaitGroup, unless that has been overwritten
 	count uint32 // a cell: the length of units
 	units []*unit
 }
 
+func (wg *WaitGroup) state() *group {
+	s := rt.Attached[group](wg)
+	if s == nil || s.open != wg.open {
+		s = &group{open: wg.open, count: uint32(wg.open), units: newUnits(wg.open)}
+		rt.Attach(wg, s)
+	}
+	return s
+}
+
+func (wg *WaitGroup) tally(s *group, delta int) {
+	wg.open += delta
+	s.open += delta
+}
+
 // share is what one goroutine knows of a WaitGroup.
 type share struct {
-	group  *WaitGroup
+	group  *group
 	units  []*unit // that it added or was dealt
 	dealer bool
 }
@@ -36,13 +53,13 @@ func (s *share) Split() rt.Share {
 	return dealt
 }
 
-func (wg *WaitGroup) shareOf(g *rt.Goroutine) *share {
+func (gr *group) shareOf(g *rt.Goroutine) *share {
 	for _, s := range g.Shares {
-		if s, ok := s.(*share); ok && s.group == wg {
+		if s, ok := s.(*share); ok && s.group == gr {
 			return s
 		}
 	}
-	s := &share{group: wg}
+	s := &share{group: gr}
 	g.Shares = append(g.Shares, s)
 	return s
 }
@@ -56,18 +73,18 @@ func (wg *WaitGroup) Add(delta int) {
 	}
 	if delta > 0 {
 		// The newest units go first, so that a goroutine keeps the one that it was dealt.
-		s := wg.shareOf(g)
-		s.units, s.dealer = slices.Concat(wg.add(g, delta), s.units), true
+		state := wg.state()
+		s := state.shareOf(g)
+		s.units, s.dealer = slices.Concat(state.add(g, delta), s.units), true
+		wg.tally(state, delta)
 	}
 }
 
-func (wg *WaitGroup) add(g *rt.Goroutine, n int) []*unit {
+func (gr *group) add(g *rt.Goroutine, n int) []*unit {
 	g.Progress()
-	sim.Add(g.Thread, &wg.count, uint32(n), sim.Serial)
-	for range n {
-		wg.units = append(wg.units, new(unit))
-	}
-	return wg.units[len(wg.units)-n:]
+	sim.Add(g.Thread, &gr.count, uint32(n), sim.Serial)
+	gr.units = append(gr.units, newUnits(n)...)
+	return gr.units[len(gr.units)-n:]
 }
 
 // Done takes one from the counter.
@@ -79,19 +96,21 @@ func (wg *WaitGroup) Done() {
 
 func (wg *WaitGroup) done(g *rt.Goroutine) {
 	g.Progress()
-	if closes := closer(g); !closeOwn(&wg.shareOf(g).units, closes) && !wg.any(g, closes) {
+	s := wg.state()
+	if closes := closer(g); !closeOwn(&s.shareOf(g).units, closes) && !s.any(g, closes) {
 		panic("sync: negative WaitGroup counter")
 	}
+	wg.tally(s, -1)
 }
 
 // any calls f on each unit, including those added meanwhile, until it reports true.
-func (wg *WaitGroup) any(g *rt.Goroutine, f func(*unit) bool) bool {
+func (gr *group) any(g *rt.Goroutine, f func(*unit) bool) bool {
 	for seen := 0; ; {
-		n := int(sim.Load(g.Thread, &wg.count, sim.Serial))
+		n := int(sim.Load(g.Thread, &gr.count, sim.Serial))
 		if n <= seen {
 			return false
 		}
-		if slices.ContainsFunc(wg.units[seen:n], f) {
+		if slices.ContainsFunc(gr.units[seen:n], f) {
 			return true
 		}
 		seen = n
@@ -102,7 +121,7 @@ func (wg *WaitGroup) any(g *rt.Goroutine, f func(*unit) bool) bool {
 func (wg *WaitGroup) Wait() {
 	g := rt.Current()
 	defer g.Begin("WaitGroup.Wait").End()
-	wg.any(g, func(u *unit) bool {
+	wg.state().any(g, func(u *unit) bool {
 		u.await(g, "sync.WaitGroup.Wait")
 		return false
 	})

@@ -124,3 +124,15 @@ func (r *run) selects(name string) bool {
 	}
 	return len(r.filters) == 0
 }
+
+// InternalTest lets code that calls RunTests compile.
+type InternalTest struct {
+	Name string
+	F    func(*T)
+}
+
+// RunTests refuses the test.
+func RunTests(func(pattern, name string) (bool, error), []InternalTest) bool {
+	rt.Refuse("testing.RunTests runs code outside the simulator, and is used")
+	return false
+}

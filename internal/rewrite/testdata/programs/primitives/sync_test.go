@@ -157,6 +157,35 @@ func TestMissingDone_deadlock(t *testing.T) {
 	wg.Wait()
 }
 
+func TestWaitGroupByValue_deadlock(t *testing.T) {
+	var wg sync.WaitGroup
+	wg.Add(1)
+	go func(copied sync.WaitGroup) { copied.Done() }(wg)
+	wg.Wait()
+}
+
+func TestCopyOfLockedMutex_deadlock(t *testing.T) {
+	var mu sync.RWMutex
+	mu.RLock()
+	copied := mu
+	mu.RUnlock()
+	copied.Lock()
+}
+
+func TestUsedObjectsEqualNewOnes(t *testing.T) {
+	var used, unused struct {
+		sync.RWMutex
+		sync.WaitGroup
+		mu sync.Mutex
+	}
+	used.Go(func() { used.Lock(); used.Unlock(); used.mu.Lock(); used.mu.Unlock() })
+	used.Wait()
+	used.Add(1)
+	used.WaitGroup = sync.WaitGroup{}
+	used.Wait()
+	outcome(t, "true", used == unused)
+}
+
 func wakeTwo(wake func(*sync.Cond)) {
 	c, ready := sync.NewCond(new(sync.Mutex)), false
 	wait := func() {
