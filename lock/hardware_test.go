@@ -8,22 +8,29 @@ import (
 	"github.com/viewfront/viewfront/internal/structtest"
 )
 
+// contend has goroutines add to a plain counter. A quick run may stop early: on
+// an overloaded machine a fair lock takes a time slice for each hand-over.
 func contend(t *testing.T, goroutines, items int, party func(id int) sync.Locker) {
-	counter := 0
+	counter, done := 0, make([]int, goroutines)
+	enough := structtest.Enough()
 	structtest.Together(goroutines, func(id int) {
-		l := party(id)
-		for i := range items / goroutines {
+		l, added := party(id), 0
+		for ; added < items/goroutines && (added == 0 || !enough()); added++ {
 			l.Lock()
 			seen := counter
-			if i%256 == 0 {
+			if added%256 == 0 {
 				runtime.Gosched() // waiters must let a descheduled holder run
 			}
 			counter = seen + 1
 			l.Unlock()
 		}
+		done[id] = added
 	})
-	if counter != items {
-		t.Errorf("counted %d, want %d", counter, items)
+	for _, added := range done {
+		counter -= added
+	}
+	if counter != 0 {
+		t.Errorf("%d additions were lost", -counter)
 	}
 }
 

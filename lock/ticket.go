@@ -4,8 +4,9 @@ import "github.com/viewfront/viewfront/vmem"
 
 // A Ticket is a first-come, first-served lock (Mellor-Crummey and Scott, 1991),
 // for short critical sections that no goroutine may starve for. With more
-// contenders than processors it is slow, since each hand-over waits for one
-// particular goroutine to be scheduled.
+// contenders than processors it is slow, and on a machine that other processes
+// overload it is very slow, since each hand-over waits for one particular
+// goroutine to be scheduled.
 //
 // It is blocking and free of starvation. An Unlock happens before the return of
 // every later Lock or successful TryLock.

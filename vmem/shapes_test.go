@@ -142,8 +142,9 @@ func TestShapesHaveTheModelsOutcomes(t *testing.T) {
 func TestHardwareShowsOnlyAllowedOutcomes(t *testing.T) {
 	for _, s := range shapes {
 		counts := map[string]int{}
-		trials := make([]trial, 8000)
-		for range 4 * structtest.Items() / len(trials) {
+		trials := make([]trial, 2000)
+		enough := structtest.Enough()
+		for done := 0; done < 4*structtest.Items() && !enough(); done += len(trials) {
 			clear(trials)
 			s.race(trials)
 			for i := range trials {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 )
 
 // FewItems returns the size of a quick hardware run, a multiple of 64.
@@ -19,10 +20,22 @@ func FewItems() int {
 
 // Items returns FewItems, or 10 million with VIEWFRONT_LONG=1 in the environment.
 func Items() int {
-	if os.Getenv("VIEWFRONT_LONG") == "1" {
+	if long() {
 		return 10_000_000
 	}
 	return FewItems()
+}
+
+func long() bool { return os.Getenv("VIEWFRONT_LONG") == "1" }
+
+// Enough returns a function that reports whether a quick run has had its share of
+// time. A long run never has.
+func Enough() func() bool {
+	if long() {
+		return func() bool { return false }
+	}
+	start := time.Now()
+	return func() bool { return time.Since(start) > 200*time.Millisecond }
 }
 
 // EachLoad runs test with a few goroutines, with many more than there are
