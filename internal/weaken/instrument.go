@@ -1,11 +1,13 @@
 package weaken
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/constant"
 	"go/types"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/viewfront/viewfront/internal/survey"
@@ -95,6 +97,7 @@ func instrument(f survey.Source, pkg string, firstID int) (sites []Site, edits [
 		}
 		return true
 	})
+	slices.SortFunc(sites, func(a, b Site) int { return cmp.Or(a.Line-b.Line, a.Column-b.Column) })
 	return sites, edits
 }
 
