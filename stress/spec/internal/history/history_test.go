@@ -149,3 +149,19 @@ func TestLaterMeansLaterInTheQueue(t *testing.T) {
 		t.Error("synchronisation against the queue's order passed")
 	}
 }
+
+// Four threads of commuting calls have trillions of schedules.
+func TestLinearizableDoesNotEnumerateSchedules(t *testing.T) {
+	var calls []object.Call
+	for i := range 24 {
+		calls = append(calls, got(first, 1+i/6, 0))
+	}
+	h := inThreads(calls...)
+	returns := slices.Clone(h.Program)
+	for c := range returns {
+		returns[c] |= Of(c)
+	}
+	if v := h.Linearizable(Timing{Return: returns, Deadline: returns}); v != nil {
+		t.Error(v)
+	}
+}

@@ -13,7 +13,6 @@ import (
 type orderSearch struct {
 	*History
 	among   Set
-	found   [][]int // legal orders from earlier searches, which often serve again
 	before  Relation
 	dead    map[orderNode]bool
 	path    []int
@@ -28,27 +27,8 @@ type orderNode struct {
 // exists reports whether a legal order extends before, which must be transitive
 // through the calls that are left out.
 func (s *orderSearch) exists(before Relation) bool {
-	s.before = before
-	if slices.ContainsFunc(s.found, s.extends) {
-		return true
-	}
-	s.dead, s.path, s.longest = map[orderNode]bool{}, nil, nil
-	if !s.complete(orderNode{^s.among, s.Object.Start()}) {
-		return false
-	}
-	s.found = append(s.found, s.path)
-	return true
-}
-
-func (s *orderSearch) extends(order []int) bool {
-	placed := ^s.among
-	for _, c := range order {
-		if !s.before[c].within(placed) {
-			return false
-		}
-		placed |= Of(c)
-	}
-	return true
+	s.before, s.dead, s.path, s.longest = before, map[orderNode]bool{}, nil, nil
+	return s.complete(orderNode{^s.among, s.Object.Start()})
 }
 
 func (s *orderSearch) complete(at orderNode) bool {

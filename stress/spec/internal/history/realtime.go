@@ -1,7 +1,7 @@
 package history
 
 import (
-	"encoding/binary"
+	"slices"
 
 	"github.com/viewfront/viewfront/stress/spec/internal/object"
 )
@@ -29,42 +29,83 @@ func (h *History) Linearizable(timing Timing) *Violation {
 }
 
 func (h *History) inEverySchedule(timing Timing, among Set, condition, summary string) *Violation {
-	s := scheduleSearch{
-		orderSearch: orderSearch{History: h, among: among},
-		timing:      timing,
-		earlier:     make(Relation, len(h.Calls)),
+	// Often one order suits all schedules: it has a before b wherever a can be over first.
+	earlier := slices.Clone(h.Program)
+	for b := range earlier {
+		for a, deadline := range timing.Deadline {
+			if !deadline.Has(b) {
+				earlier[b] |= Of(a)
+			}
+		}
 	}
-	if s.legalFrom(0) {
+	order := orderSearch{History: h, among: among}
+	if order.exists(earlier) {
 		return nil
 	}
-	return s.explain(condition, summary, "is over before it begins")
+	s := scheduleSearch{History: h, timing: timing, earlier: earlier, numbers: map[orderNode]int{}, passed: map[Set][][]int{}}
+	var start []int
+	if root := s.number(orderNode{^among, h.Object.Start()}); root != none {
+		start = []int{root}
+	}
+	if s.legalFrom(0, start) {
+		return nil
+	}
+	order.exists(earlier) // fails, and leaves what explain needs
+	return order.explain(condition, summary, "is over before it begins")
 }
 
 // scheduleSearch tries every order in which the calls can begin. It ends each
 // call as soon as the graph allows, because a shorter call only leaves fewer
 // legal orders.
+//
+// Along a schedule it keeps the prefixes of legal orders that are still possible.
+// Schedules that arrive at the same calls with the same prefixes have the same
+// future, which spares it from going through them all.
 type scheduleSearch struct {
-	orderSearch
+	*History
 	timing  Timing
-	earlier Relation // the calls that are over when each call begins
-	tried   map[string]bool
+	earlier Relation // in the schedule at hand, the calls that are over when each begins
+
+	prefixes []prefix
+	numbers  map[orderNode]int
+	passed   map[Set][][]int // by the calls begun: sets of prefixes that suit every future
 }
 
-func (s *scheduleSearch) legalFrom(begun Set) bool {
-	// Assume the worst for calls yet to begin: that each call which can be over
-	// by then is. If even that has a legal order, so has every real schedule.
-	pending := s.all() &^ begun
-	for b := range pending.All() {
-		s.earlier[b] = s.Program[b]
-		for a, deadline := range s.timing.Deadline {
-			if !deadline.Has(b) {
-				s.earlier[b] |= Of(a)
+// prefix is the beginning of at least one legal order that keeps program order.
+type prefix struct {
+	placed Set
+	next   []int // the prefixes that are one call longer
+}
+
+// number returns the index of the prefix that ends at a node, or none if no
+// legal order passes through it.
+func (s *scheduleSearch) number(at orderNode) int {
+	if n, known := s.numbers[at]; known {
+		return n
+	}
+	p := prefix{placed: at.placed}
+	for c := range (^at.placed).All() {
+		if !s.Program[c].within(at.placed) {
+			continue
+		}
+		if state, legal := s.Object.Step(at.state, &s.Calls[c]); legal {
+			if n := s.number(orderNode{at.placed | Of(c), state}); n != none {
+				p.next = append(p.next, n)
 			}
 		}
 	}
-	if begun != 0 && s.repeated(begun) || s.exists(s.earlier) {
-		return true
+	n := none
+	if len(p.next) > 0 || ^at.placed == 0 {
+		n, s.prefixes = len(s.prefixes), append(s.prefixes, p)
 	}
+	s.numbers[at] = n
+	return n
+}
+
+// legalFrom reports whether every way for the other calls to begin leaves a
+// legal order that starts with one of the prefixes. If not, s.earlier holds one
+// that does not.
+func (s *scheduleSearch) legalFrom(begun Set, prefixes []int) bool {
 	var returned, over Set
 	for a := range begun.All() {
 		if s.timing.Return[a].within(begun) {
@@ -74,34 +115,62 @@ func (s *scheduleSearch) legalFrom(begun Set) bool {
 			over |= Of(a)
 		}
 	}
+	prefixes = s.advance(prefixes, begun, over)
+	if begun == s.all() {
+		return len(prefixes) > 0
+	}
+	if slices.ContainsFunc(s.passed[begun], func(enough []int) bool { return subset(enough, prefixes) }) {
+		return true
+	}
 	canBegin := false
-	for b := range pending.All() {
+	for b := range (s.all() &^ begun).All() {
 		if s.Program[b].within(returned) {
 			canBegin = true
 			s.earlier[b] = s.Program[b] | over
-			if !s.legalFrom(begun | Of(b)) {
+			if !s.legalFrom(begun|Of(b), prefixes) {
 				return false
 			}
 		}
 	}
-	if pending != 0 && !canBegin {
+	if !canBegin {
 		panic("spec: the execution admits no schedule")
 	}
-	return pending != 0
+	s.passed[begun] = append(s.passed[begun], prefixes)
+	return true
 }
 
-// repeated reports whether another order of beginnings has led to the same place.
-func (s *scheduleSearch) repeated(begun Set) bool {
-	key := binary.AppendUvarint(nil, uint64(begun))
-	for _, set := range s.earlier {
-		key = binary.AppendUvarint(key, uint64(set))
+// advance extends prefixes in every way by calls that have begun, and returns in
+// order those that hold every call that is over.
+func (s *scheduleSearch) advance(prefixes []int, begun, over Set) []int {
+	reached := make([]bool, len(s.prefixes))
+	for _, n := range prefixes {
+		reached[n] = true
 	}
-	if s.tried[string(key)] {
-		return true
+	var kept []int
+	// A prefix is numbered after all that extend it.
+	for n, p := range slices.Backward(s.prefixes) {
+		if !reached[n] {
+			continue
+		}
+		for _, next := range p.next {
+			reached[next] = reached[next] || (s.prefixes[next].placed &^ p.placed).within(begun)
+		}
+		if over.within(p.placed) {
+			kept = append(kept, n)
+		}
 	}
-	if s.tried == nil {
-		s.tried = map[string]bool{}
+	slices.Reverse(kept)
+	return kept
+}
+
+// subset reports whether the sorted list b holds all of a.
+func subset(a, b []int) bool {
+	for _, n := range a {
+		i, found := slices.BinarySearch(b, n)
+		if !found {
+			return false
+		}
+		b = b[i+1:]
 	}
-	s.tried[string(key)] = true
-	return false
+	return true
 }
