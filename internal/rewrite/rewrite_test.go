@@ -113,7 +113,7 @@ func checkEndings(t *testing.T, built []driver.Package) map[string]driver.Row {
 			case want == "skip" && !ran:
 			case !special && ending(row) != "verified", special && ending(row) != want:
 				t.Errorf("%s: %s\n%s", test.Name, ending(row), explanation(row))
-			case special && !regexp.MustCompile(`(_test|foreign)\.go:\d+`).MatchString(explanation(row)):
+			case special && want != "verified" && !regexp.MustCompile(`(_test|foreign)\.go:\d+`).MatchString(explanation(row)):
 				t.Errorf("%s: no source line in %q", test.Name, explanation(row))
 			}
 		}

@@ -19,6 +19,7 @@ type channel struct {
 	id       uint64 // the order in which a select takes latches
 	capacity int
 	hidden   bool          // its length is always 0, as a timer's is
+	ticker   *Timer        // set if it is a ticker's
 	mirror   reflect.Value // the Go channel, kept at the same length for reflection
 
 	// A signal is a channel on which nothing can send, such as a context's. Its
@@ -205,7 +206,7 @@ func (op *operation) complete(g *Goroutine, why string) {
 	case op.ok:
 		s := c.slot(op.ticket)
 		s.receiver = g.Signal()
-		sim.Store(g.Thread, &s.taken, 1, sim.Serial)
+		g.Quiet(func() { sim.Store(g.Thread, &s.taken, 1, sim.Serial) })
 		sim.AwaitEqual(g.Thread, &s.sent, 1, sim.Serial, why)
 		op.value, op.ok = s.value, !s.closed
 		g.Sync(s.sender)
@@ -220,7 +221,7 @@ func (op *operation) complete(g *Goroutine, why string) {
 func (op *operation) deliver(g *Goroutine) *slot {
 	s := op.channel.slot(op.ticket)
 	s.value, s.sender = op.value, g.Signal()
-	sim.Store(g.Thread, &s.sent, 1, sim.Serial)
+	g.Quiet(func() { sim.Store(g.Thread, &s.sent, 1, sim.Serial) })
 	return s
 }
 

@@ -58,10 +58,17 @@ func Sleep(d time.Duration) {
 	g.Signal() // so that a Token can cover the accesses before the sleep
 	a := g.newAlarm(d)
 	a.sleeper = g
-	for g.naps++; !a.due && g.fruitless > 0; {
+	for g.nap(); !a.due && g.fruitless > 0; {
 		g.BlockSpinning(g.Point())
 	}
 	g.await(a, "time.Sleep")
+}
+
+// nap says that the goroutine lets time pass. Others may notice if it holds a lock meanwhile.
+func (g *Goroutine) nap() {
+	if g.naps++; len(g.held) > 0 {
+		g.Progress()
+	}
 }
 
 // AwaitIdle waits until every other goroutine is blocked, and comes after all
@@ -106,8 +113,8 @@ func (e *execution) advanceClock(run *sim.Run) bool {
 	return true
 }
 
-// onlyPolls reports whether time can bring nothing new: each alarm ends a Sleep
-// in a loop that has gone right round, in vain, since anything last changed.
+// onlyPolls reports whether time can bring nothing new: each alarm only wakes
+// a loop that has gone right round, in vain, since anything last changed.
 func (e *execution) onlyPolls(alarms []*alarm) bool {
 	var activity uint64
 	for _, g := range e.goroutines {
@@ -118,6 +125,17 @@ func (e *execution) onlyPolls(alarms []*alarm) bool {
 		for _, g := range e.goroutines {
 			g.fruitless = 0
 		}
+		for _, a := range e.alarms {
+			if a.ticker != nil {
+				a.ticker.readers = nil
+			}
+		}
 	}
-	return !slices.ContainsFunc(alarms, func(a *alarm) bool { return a.sleeper == nil || a.sleeper.fruitless < 2 })
+	hopeful := func(g *Goroutine) bool { return g == nil || g.fruitless < 2 }
+	return !slices.ContainsFunc(alarms, func(a *alarm) bool {
+		if t := a.ticker; t != nil {
+			return len(t.readers) < 2 || slices.ContainsFunc(t.readers, hopeful)
+		}
+		return hopeful(a.sleeper)
+	})
 }

@@ -29,6 +29,14 @@ func Fresh[T any](p *T) *T {
 	return p
 }
 
+// Borrow checks a write to a variable of the standard library, which the next
+// execution undoes, and returns p.
+func Borrow[T any](p *T) *T {
+	old := *p
+	AtReset(func() { *p = old })
+	return WriteLater(p)
+}
+
 // Set returns a function that assigns to *p.
 func Set[T any](p *T) func(T) { return func(v T) { *Write(p) = v } }
 
@@ -87,6 +95,14 @@ func Copy[E any](to, from []E) int {
 // Bytes converts the string operand of copy or append.
 func Bytes[S ~string | ~[]byte](s S) []byte { return []byte(s) }
 
+// Growing checks the reads of an append of n elements to s, and returns s.
+func Growing[S ~[]E, E any](s S, n int) S {
+	if len(s)+n > cap(s) {
+		ReadSlice(s)
+	}
+	return s
+}
+
 // Appended checks the writes of an append of n elements that gave s, and returns s.
 func Appended[S ~[]E, E any](s S, n int) S {
 	WriteSlice(s[len(s)-n:])
@@ -95,9 +111,7 @@ func Appended[S ~[]E, E any](s S, n int) S {
 
 // AppendSlice is append(s, more...).
 func AppendSlice[S ~[]E, E any](s S, more []E) S {
-	if len(s)+len(more) > cap(s) {
-		ReadSlice(s)
-	} else {
+	if Growing(s, len(more)); len(s)+len(more) <= cap(s) {
 		WriteSlice(s[len(s) : len(s)+len(more)])
 	}
 	return append(s, ReadSlice(more)...)

@@ -23,12 +23,17 @@ func claim(g *Goroutine, queue *[]*operation) *operation {
 		*queue = (*queue)[1:]
 		w := op.waiter
 		// Closing a signal has in effect woken the waiter already.
-		if len(closedSignals(g, w.signals)) == 0 && sim.CompareAndSwap(g.Thread, &w.claimed, 0, 1, sim.Serial, sim.Serial) {
+		if len(closedSignals(g, w.signals)) == 0 && w.claim(g) {
 			w.chosen = op
 			return op
 		}
 	}
 	return nil
+}
+
+func (w *waiter) claim(g *Goroutine) (ok bool) {
+	g.Quiet(func() { ok = sim.CompareAndSwap(g.Thread, &w.claimed, 0, 1, sim.Serial, sim.Serial) })
+	return ok
 }
 
 func closedSignals(g *Goroutine, signals []*operation) (closed []*operation) {
@@ -82,10 +87,13 @@ func (g *Goroutine) communicate(why string, block bool, operations ...*operation
 	case op.channel.signal:
 		sim.AwaitEqual(g.Thread, &op.channel.isClosed, 1, sim.SeqCst, why) // only the chosen case synchronises
 	default:
-		if op.ok { // finding a channel closed changes nothing
+		ticker := op.channel.ticker
+		if op.ok && ticker == nil { // a tick, or finding a channel closed, changes nothing
 			g.Progress()
 		}
-		op.complete(g, why)
+		if op.complete(g, why); ticker != nil {
+			ticker.received(g)
+		}
 	}
 	return op
 }
@@ -113,14 +121,15 @@ func (s *selection) onChannels(block bool) *operation {
 	op := s.attempt()
 	var w *waiter
 	if op == nil && block {
-		s.Progress()
 		w = s.enqueue()
 	}
 	for _, c := range slices.Backward(s.channels) {
 		c.unlock(s.Goroutine)
 	}
 	if w != nil {
-		return s.wait(w)
+		if op = s.wait(w); op.channel.ticker == nil {
+			s.Progress() // it was there to be found meanwhile
+		}
 	}
 	return op
 }
@@ -175,7 +184,7 @@ func (s *selection) wait(w *waiter) *operation {
 			return w.chosen
 		}
 		if closed := closedSignals(s.Goroutine, s.signals); len(closed) > 0 {
-			if sim.CompareAndSwap(s.Thread, &w.claimed, 0, 1, sim.Serial, sim.Serial) {
+			if w.claim(s.Goroutine) {
 				return closed[s.Pick(len(closed))]
 			}
 			return w.chosen

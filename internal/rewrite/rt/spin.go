@@ -24,8 +24,8 @@ const (
 type activity struct {
 	changes   uint64 // grows whenever it changes any state
 	hints     uint64
-	naps      uint64 // calls of Sleep
-	fruitless int    // rounds with a Sleep that changed nothing, since anyone changed anything
+	naps      uint64 // sleeps and ticks
+	fruitless int    // rounds with a nap that changed nothing, since anyone changed anything
 	glances   uint64 // how often it read the clock
 	held      []hold // the locks that it holds
 
@@ -149,7 +149,7 @@ func (l *Loop) repeated(g *Goroutine, r round) {
 	last := len(g.held) - 1
 	switch {
 	case r.naps != g.naps: // it lets time pass by itself
-		if r.glances == g.glances {
+		if r.glances == g.glances && len(l.rounds) == 1 {
 			g.fruitless++
 		}
 	case slices.Equal(r.held, g.held):

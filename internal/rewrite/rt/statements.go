@@ -15,6 +15,9 @@ type Receiver[T any] struct{ *operation }
 
 // Value returns what was received.
 func (r Receiver[T]) Value() T {
+	if r.channel != nil && r.channel.ticker != nil {
+		Elapsed() // a tick tells the time
+	}
 	v, _ := r.value.(T)
 	return v
 }
@@ -92,6 +95,9 @@ func Receive[T any](c <-chan T) T {
 	return v
 }
 
+// Discard is the statement "<-c".
+func Discard[T any](c <-chan T) { ReceiveCase(c).perform() }
+
 // ReceiveOK is "v, ok = <-c".
 func ReceiveOK[T any](c <-chan T) (T, bool) {
 	r := ReceiveCase(c)
@@ -100,18 +106,21 @@ func ReceiveOK[T any](c <-chan T) (T, bool) {
 }
 
 // ChannelRange is the state of a range over a channel.
-type ChannelRange[T any] struct{ c <-chan T }
+type ChannelRange[T any] struct {
+	Loop Loop
+	c    <-chan T
+}
 
 // RangeChannel starts a range over c. The second result declares the loop's variable.
 func RangeChannel[T any](c <-chan T) (r ChannelRange[T], element T) {
-	return ChannelRange[T]{c}, element
+	return ChannelRange[T]{c: c}, element
 }
 
 // Next starts a round, or reports false. The pointer may be nil.
-func (r ChannelRange[T]) Next(element *T) bool {
-	v, ok := ReceiveOK(r.c)
-	if ok {
-		put(element, v)
+func (r *ChannelRange[T]) Next(element *T) bool {
+	receiver := ReceiveCase(r.c)
+	if receiver.perform(); receiver.ok && element != nil {
+		*element = receiver.Value()
 	}
-	return ok
+	return receiver.ok
 }

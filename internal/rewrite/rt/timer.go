@@ -14,7 +14,8 @@ type Timer struct {
 	channel *channel // its latches guard the rest; a function's timer uses nothing else of it
 	f       func()
 	period  time.Duration
-	alarm   *alarm // nil unless it is set
+	alarm   *alarm       // nil unless it is set
+	readers []*Goroutine // of each tick since anything last changed
 	first   *alarm
 }
 
@@ -77,7 +78,9 @@ func (t *Timer) clear(g *Goroutine) (pending bool) {
 }
 
 func (t *Timer) set(g *Goroutine, after, period time.Duration) {
-	t.period = period
+	if t.period = period; period > 0 {
+		t.channel.ticker = t
+	}
 	if after <= 0 && t.f == nil && t.channel.hidden {
 		t.tick(g) // a receive would find the time already past
 		return
@@ -130,6 +133,11 @@ func (t *Timer) tick(g *Goroutine) {
 	if op.try(g) {
 		op.deliver(g) // there is room, and receiving one tick does not happen before the next
 	}
+}
+
+func (t *Timer) received(g *Goroutine) {
+	g.nap()
+	t.readers = append(t.readers, g)
 }
 
 // Abandon keeps the clock from moving for a timer whose function no longer has

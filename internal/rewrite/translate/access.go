@@ -32,6 +32,9 @@ func (f *file) target(e ast.Expr) string {
 	if index, ok := e.(*ast.IndexExpr); ok && is[*types.Map](f.Info.TypeOf(index.X)) {
 		return f.contents("Write", index.X) + "[" + f.value(index.Index) + "]"
 	}
+	if v := rootVariable(f.Info, e); v != nil && v.Kind() == types.PackageVar && f.env.Standard(v.Pkg().Path()) {
+		return f.through("Borrow", f.place(e))
+	}
 	return f.checked(e, func(e ast.Expr) string {
 		if f.early(e) {
 			return f.access("WriteLater", e)

@@ -73,9 +73,25 @@ func (f *file) builtinCall(name string, call *ast.CallExpr) string {
 	case name == "append" && call.Ellipsis.IsValid():
 		return f.hook("AppendSlice", f.value(call.Args[0]), f.sliceOrBytes(call.Args[1]))
 	case name == "append":
-		return f.hook("Appended", f.splice(call, f.node), strconv.Itoa(len(call.Args)-1))
+		return f.appendCall(call)
 	}
 	return f.splice(call, f.node)
+}
+
+// appendCall keeps the built-in, which converts the elements, and checks round it.
+func (f *file) appendCall(call *ast.CallExpr) string {
+	count := strconv.Itoa(len(call.Args) - 1)
+	return f.hook("Appended", f.splice(call, func(n ast.Node) string {
+		if n != call.Args[0] {
+			return f.node(n)
+		}
+		return f.checked(call.Args[0], func(e ast.Expr) string {
+			if f.unhooked {
+				return f.value(e)
+			}
+			return f.hook("Growing", f.value(e), count)
+		})
+	}), count)
 }
 
 // sliceOrBytes translates the source of a copy or an append, which may be a string.

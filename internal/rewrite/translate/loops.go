@@ -14,12 +14,12 @@ import (
 // forLoop marks the start of each round, so that the runtime can tell a round
 // that changed nothing, and make the goroutine wait instead of spinning.
 func (f *file) forLoop(s *ast.ForStmt, label string) string {
-	carried := f.carried(s, s.Body.Pos(), s.Pos(), s.End())
+	carried := f.carried(s, s.Body.Pos(), s.Pos())
 	if !f.maySpin(s, carried) {
 		return label + f.statement(s)
 	}
 	loop := f.fresh("loop")
-	round := f.hook("Round", append([]string{"&" + loop}, carried...)...)
+	round := f.round(loop, carried)
 	text := f.splice(s, func(n ast.Node) string {
 		switch {
 		case n == s.Cond:
@@ -32,10 +32,14 @@ func (f *file) forLoop(s *ast.ForStmt, label string) string {
 	return fmt.Sprintf("{var %s %s; %s%s}", loop, f.rt("Loop"), label, text)
 }
 
+func (f *file) round(loop string, carried []string) string {
+	return f.hook("Round", append([]string{"&" + loop}, carried...)...)
+}
+
 // maySpin reports whether a loop could repeat a round while it waits for another goroutine.
 func (f *file) maySpin(s *ast.ForStmt, carried []string) bool {
 	if step, ok := s.Post.(*ast.IncDecStmt); ok {
-		if !slices.Contains(f.carried(s.Body, s.Body.Pos(), s.Body.Pos(), s.End()), f.text(step.X)) {
+		if !slices.Contains(f.carried(s.Body, s.Body.Pos(), s.Body.Pos()), f.text(step.X)) {
 			return false
 		}
 	}
@@ -60,8 +64,8 @@ func (f *file) maySpin(s *ast.ForStmt, carried []string) bool {
 }
 
 // carried returns the variables declared before a position that n assigns
-// between from and to. It leaves out shared ones, whose writes the runtime sees.
-func (f *file) carried(n ast.Node, before, from, to token.Pos) []string {
+// from another one on. It leaves out shared ones, whose writes the runtime sees.
+func (f *file) carried(n ast.Node, before, from token.Pos) []string {
 	var names []string
 	ast.Inspect(n, func(inner ast.Node) bool {
 		if loop, ok := n.(*ast.ForStmt); ok && inner == loop.Init {
@@ -69,7 +73,7 @@ func (f *file) carried(n ast.Node, before, from, to token.Pos) []string {
 		}
 		for _, e := range assigned(inner) {
 			v := rootVariable(f.Info, e)
-			if v != nil && from <= e.Pos() && e.Pos() < to && v.Kind() != types.PackageVar &&
+			if v != nil && from <= e.Pos() && v.Kind() != types.PackageVar &&
 				!f.tracked[v] && v.Pos() < before && !slices.Contains(names, v.Name()) {
 				names = append(names, v.Name())
 			}
@@ -101,8 +105,8 @@ func (f *file) labeled(s *ast.LabeledStmt) string {
 	if len(gotos) > 0 && gotos[0] > s.Pos() { // a loop, entered only from above
 		loop := f.fresh("loop")
 		f.function.prologue += fmt.Sprintf("var %s %s;", loop, f.rt("Loop"))
-		carried := f.carried(f.function.body, s.Pos(), s.Pos(), f.function.body.End())
-		text = loop + " = " + f.rt("Loop") + "{};" + text + f.hook("Round", append([]string{"&" + loop}, carried...)...) + ";"
+		carried := f.carried(f.function.body, s.Pos(), s.Pos())
+		text = loop + " = " + f.rt("Loop") + "{};" + text + f.round(loop, carried) + ";"
 	}
 	return text + f.listed(s.Stmt, inner)
 }
@@ -151,8 +155,12 @@ func (f *file) rangeLoop(s *ast.RangeStmt) string {
 			}
 		}
 	}
-	return fmt.Sprintf("for %s, %s := %s; %s%[1]s.Next(%[5]s); %s", state, strings.Join(names, ", "),
-		f.hook(iterator, operand()), f.at(s.Pos()), strings.Join(pointers, ", "), startBlock(f.statement(s.Body), first))
+	next := state + ".Next(" + strings.Join(pointers, ", ") + ")"
+	if iterator == "RangeChannel" && isBlank(s.Key) { // it may be polling on a ticker
+		next = f.round(state+".Loop", f.carried(s, s.Pos(), s.Pos())) + " && " + next
+	}
+	return fmt.Sprintf("for %s, %s := %s; %s%s; %s", state, strings.Join(names, ", "),
+		f.hook(iterator, operand()), f.at(s.Pos()), next, startBlock(f.statement(s.Body), first))
 }
 
 // plainRange translates a range that reads no shared memory as it goes.

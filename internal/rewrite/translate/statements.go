@@ -89,6 +89,10 @@ func (f *file) statement(s ast.Stmt) string {
 			operands, call := f.later(s.Call)
 			return "{" + operands + "defer " + call + "()}"
 		}
+	case *ast.ExprStmt:
+		if receive, ok := ast.Unparen(s.X).(*ast.UnaryExpr); ok {
+			return f.hook("Discard", f.alone(receive.X))
+		}
 	case *ast.SendStmt:
 		return f.sendOperands("Send", s)
 	case *ast.SelectStmt:

@@ -47,3 +47,12 @@ func GC() {
 	}
 	rt.Yield()
 }
+
+// Stack formats the calling goroutine's stack. It refuses to list the others,
+// as leak checkers do: they would find the simulator's.
+func Stack(buf []byte, all bool) int {
+	if all {
+		rt.Refuse("runtime.Stack would list the simulator's own goroutines, and is used")
+	}
+	return runtime.Stack(rt.WriteSlice(buf), false)
+}

@@ -10,8 +10,8 @@ import (
 	simcontext "github.com/viewfront/viewfront/internal/rewrite/rt/std/context"
 )
 
-func newT(r *run, parent *T, name string) *T {
-	t := &T{run: r, parent: parent, name: name, names: map[string]int{}}
+func newT(f filter, parent *T, name string) *T {
+	t := &T{filter: f, parent: parent, name: name, names: map[string]int{}}
 	t.ctx, t.cancel = simcontext.WithCancel(context.Background())
 	return t
 }
@@ -29,7 +29,7 @@ func (t *T) Run(name string, f func(*T)) bool {
 	if t.names[name]++; n > 0 || name == "" {
 		name = fmt.Sprintf("%s#%02d", name, n)
 	}
-	if sub := newT(t.run, t, t.name+"/"+name); t.run.selects(sub.name) {
+	if sub := newT(t.filter, t, t.name+"/"+name); t.filter.selects(sub.name) {
 		sub.start(f)
 	}
 	return true

@@ -22,12 +22,8 @@ type Suite struct {
 	StaleTimers bool
 }
 
-// run is one execution of one top-level test.
-type run struct {
-	filters [][]*regexp.Regexp // -run's alternatives, each by level of subtest
-	helpers map[string]bool
-	top     *T
-}
+// filter holds the alternatives of -run, each by level of subtest.
+type filter [][]*regexp.Regexp
 
 // M is a simulated testing.M. Each execution calls TestMain, and Run runs one test.
 type M struct{ run func() }
@@ -45,10 +41,9 @@ func (s Suite) Search(t *testing.T, test func(*T)) {
 	filters := subtestFilters(t.Name())
 	execute := func(thread *sim.Thread, ended func(*T)) {
 		rt.Execute(thread, func() {
-			r := &run{filters: filters, helpers: map[string]bool{}}
-			r.top = newT(r, nil, t.Name())
-			defer ended(r.top)
-			s.execute(r.top, test)
+			top := newT(filters, nil, t.Name())
+			defer ended(top)
+			s.execute(top, test)
 		})
 	}
 	if reason, skipped := alwaysSkips(execute); skipped {
@@ -98,7 +93,7 @@ func alwaysSkips(execute func(*sim.Thread, func(*T))) (reason string, skipped bo
 }
 
 // subtestFilters reads -test.run, in which the command starts each alternative with the test's name.
-func subtestFilters(test string) (filters [][]*regexp.Regexp) {
+func subtestFilters(test string) (filters filter) {
 	for alternative := range strings.SplitSeq("|"+flag.Lookup("test.run").Value.String(), "|^"+test+"$") {
 		var levels []*regexp.Regexp
 		for level := range strings.SplitSeq(alternative, "/") {
@@ -111,9 +106,9 @@ func subtestFilters(test string) (filters [][]*regexp.Regexp) {
 	return filters[1:]
 }
 
-func (r *run) selects(name string) bool {
+func (f filter) selects(name string) bool {
 	parts := strings.Split(name, "/")
-	for _, levels := range r.filters {
+	for _, levels := range f {
 		matches := true
 		for i := range min(len(levels), len(parts)) {
 			matches = matches && levels[i].MatchString(parts[i])
@@ -122,7 +117,7 @@ func (r *run) selects(name string) bool {
 			return true
 		}
 	}
-	return len(r.filters) == 0
+	return len(f) == 0
 }
 
 // InternalTest lets code that calls RunTests compile.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/viewfront/viewfront/internal/rewrite/rt"
 	simos "github.com/viewfront/viewfront/internal/rewrite/rt/std/os"
+	"github.com/viewfront/viewfront/internal/sim"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -22,9 +23,9 @@ import (
 type T struct {
 	testing.TB // for its unexported method alone
 
-	name    string
+	name    string // empty in a mock
 	parent  *T
-	run     *run // nil in a mock
+	filter  filter
 	failed  bool
 	skipped bool
 	lastLog string
@@ -47,13 +48,20 @@ func (t *T) Name() string { return t.name }
 
 // Helper leaves the calling function out of the source lines of messages.
 func (t *T) Helper() {
-	if t.run != nil && rt.Current().Tracing() {
-		t.run.helpers[rt.CallerFrame(nil).Function] = true
+	if !rt.Current().Tracing() {
+		return
+	}
+	if name := rt.CallerFrame(nil).Function; !helpers[name] {
+		helpers[name] = true
+		sim.HideFrames(name)
 	}
 }
 
-func (t *T) located(text string) string {
-	frame := rt.CallerFrame(t.run.helpers)
+// helpers holds the functions that have called Helper.
+var helpers = map[string]bool{}
+
+func located(text string) string {
+	frame := rt.CallerFrame(helpers)
 	return fmt.Sprintf("%s:%d: %s", filepath.Base(frame.File), frame.Line, strings.TrimSuffix(text, "\n"))
 }
 
@@ -63,10 +71,10 @@ func (t *T) log(text string) {
 }
 
 func (t *T) fail(text string) {
-	if t.failed = true; t.run == nil {
+	if t.failed = true; t.name == "" {
 		return
 	}
-	if text = t.located(rt.WithoutOwnFrames(text)); t.parent != nil {
+	if text = located(rt.WithoutOwnFrames(text)); t.parent != nil {
 		text = t.name + ": " + text
 	}
 	rt.Current().Fail(trace.Assertion, text)

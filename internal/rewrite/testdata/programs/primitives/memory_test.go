@@ -74,6 +74,11 @@ func TestAppendToSpareRoom_race(t *testing.T) {
 	together(func() { _ = append(s, 1) }, func() { _ = append(s, 2) })
 }
 
+func TestAppendThatMoves_race(t *testing.T) {
+	s := []int{1}
+	together(func() { _ = append(s, 1) }, func() { s[0] = 2 })
+}
+
 func TestCopy_race(t *testing.T) {
 	s := []byte("ab")
 	together(func() { copy(s, "x") }, func() { _ = string(s) })

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"reflect"
+	"runtime"
 	"testing"
 )
 
@@ -49,6 +50,16 @@ func TestEnvironmentIsFresh(t *testing.T) {
 		t.Error("the variable survived an execution")
 	}
 }
+
+func TestLibraryVariableIsFresh_verified(t *testing.T) {
+	if io.ErrNoProgress == nil {
+		t.Error("the assignment survived an execution")
+	}
+	TestSendersInAnyOrder(t)
+	io.ErrNoProgress = nil
+}
+
+func TestAllStacks_refused(t *testing.T) { runtime.Stack(nil, true) }
 
 var listen = net.Listen
 

@@ -3,6 +3,7 @@ package primitives
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -59,6 +60,43 @@ func TestWaitOrdersMemory(t *testing.T) {
 func TestTickerHidesNo_deadlock(t *testing.T) {
 	time.NewTicker(time.Second)
 	select {}
+}
+
+func TestTickingWorkersHideNo_deadlock(t *testing.T) {
+	stop := make(chan int)
+	go func() {
+		for range time.Tick(time.Second) {
+		}
+	}()
+	go func() {
+		for ticks := time.Tick(3 * time.Second); ; {
+			select {
+			case <-ticks:
+			case <-stop:
+			}
+		}
+	}()
+	select {}
+}
+
+func TestSlowTickerStillComes(t *testing.T) {
+	var ready atomic.Bool
+	time.AfterFunc(12*time.Millisecond, func() { ready.Store(true) })
+	for fast, slow := time.Tick(2*time.Millisecond), time.Tick(9*time.Millisecond); ; {
+		select {
+		case <-fast:
+		case <-slow:
+			if ready.Load() {
+				return
+			}
+		}
+	}
+}
+
+func TestTicksTellTheTime(t *testing.T) {
+	end, ticks := time.Now().Add(9*time.Millisecond), time.Tick(time.Millisecond)
+	for (<-ticks).Before(end) {
+	}
 }
 
 func TestSleepOrdersNothing_race(t *testing.T) {
