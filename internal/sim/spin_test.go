@@ -315,3 +315,31 @@ func TestPollingUnderAQuietLock(t *testing.T) {
 	wantVerdict(t, sim.Options{}, sim.Verified, "", body(true))
 	wantFailure(t, sim.Options{}, trace.Livelock, body(false))
 }
+
+func TestPartsOfASearchWithRetryLoopsAddUp(t *testing.T) {
+	increment := func(x *vmem.Uint32) func(*thread) {
+		return func(*thread) {
+			for range 2 {
+				var b vmem.Backoff
+				for b.Reset(); ; b.Spin() {
+					if v := x.Load(vmem.Relaxed); x.CompareAndSwap(v, v+1, vmem.Relaxed, vmem.Relaxed) {
+						break
+					}
+				}
+			}
+		}
+	}
+	body := func(t *thread) {
+		var x vmem.Uint32
+		parallel(t, increment(&x), increment(&x), increment(&x))
+	}
+	var sum int64
+	var units [3]int
+	for part := range units {
+		claim := func(unit int) bool { units[part]++; return unit%len(units) == part }
+		sum += wantVerdict(t, sim.Options{Claim: claim}, sim.Verified, "", body).Executions
+	}
+	if whole := wantVerdict(t, sim.Options{}, sim.Verified, "", body).Executions; sum != whole || units[0] != units[1] || units[0] != units[2] {
+		t.Errorf("the parts saw %v units and %d executions in all, and the whole has %d", units, sum, whole)
+	}
+}

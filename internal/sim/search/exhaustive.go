@@ -153,7 +153,9 @@ func (s *exhaustive) read(t graph.Thread, op *graph.Op, cursor int, sp span) err
 		if err != nil {
 			return err
 		}
-		failureBlocks = failureBlocks || blockedOnFailure(g.Event(id))
+		// Above the units, what was learnt depends on which of them were claimed,
+		// and using it would make the parts number their units differently.
+		failureBlocks = failureBlocks || s.inUnit && blockedOnFailure(g.Event(id))
 		g.Pop()
 	}
 	return nil
