@@ -115,7 +115,7 @@ func TestWorkersAddUp(t *testing.T) {
 func TestShardsAddUp(t *testing.T) {
 	sums := map[string]record{}
 	for i := range 3 {
-		o := checkShop(t, "orders", "-json", "-workers", "2", "-shard", fmt.Sprint(i, "/3"), "-run", "Large|PassTwoRuns|PassExpected")
+		o := checkShop(t, "orders", "-json", "-workers", "2", "-shard", fmt.Sprint(i, "/3"), "-run", "Large|PassTwoRuns|PassExpected|Absorbed")
 		for key, r := range o.records(t, 0) {
 			if r.Test == "TestLargeCount" && (r.Executions < largeCount/6 || r.Executions > largeCount/2) {
 				t.Errorf("shard %d has %d of %d executions", i, r.Executions, largeCount)

@@ -133,6 +133,13 @@ func (c *Check) run(explore func(*Check)) time.Duration {
 	defer cancel()
 	c.advanced = start
 
+	if n := c.settings.Shards; n > 1 && wrapped(c.t) {
+		// Every shard must see a failure that the test means to catch, and one counts.
+		c.settings.Shards = 0
+		if ShardOf(c.place, n) != c.settings.Shard {
+			defer func() { c.result.Executions = 0 }()
+		}
+	}
 	if owner, ok := c.ownShard(); !ok {
 		c.result = Result{Verdict: c.passingVerdict(), Reason: SearchedBy(owner, c.settings.Shards)}
 		return 0
@@ -167,16 +174,21 @@ func (c *Check) timeLimit(spent time.Duration) (context.Context, context.CancelF
 	return context.WithCancel(ctx)
 }
 
+// wrapped reports whether t is of the test's own type, as when a test catches
+// the failure of a check in order to examine it.
+func wrapped(t testing.TB) bool {
+	switch t.(type) {
+	case *testing.T, *testing.F, *testing.B:
+		return false
+	}
+	return true
+}
+
 // announce reports the result to the command and the test.
 func (c *Check) announce(elapsed time.Duration) {
 	t, r := c.t, c.result
 	t.Helper()
-	wrapped := true
-	switch t.(type) {
-	case *testing.T, *testing.F, *testing.B:
-		wrapped = false
-	}
-	command.tell(Message{Kind: EndCheck, Test: t.Name(), Model: c.modelName, Result: r, Elapsed: elapsed, Wrapped: wrapped})
+	command.tell(Message{Kind: EndCheck, Test: t.Name(), Model: c.modelName, Result: r, Elapsed: elapsed, Wrapped: wrapped(t)})
 
 	head := fmt.Sprintf("stress: simulated under %s: %s, %d executions", c.modelName, r.Verdict, r.Executions)
 	for _, warning := range r.Warnings {
