@@ -28,8 +28,8 @@ func TestPassingRows(t *testing.T) {
 func TestOnlyStressTestsAreBuilt(t *testing.T) {
 	checkShop(t, "orders", "-run", "PassRelease")
 	packages, err := builtShop()
-	if len(packages) != 2 {
-		t.Errorf("built %+v, want orders and raw", packages)
+	if len(packages) != 3 {
+		t.Errorf("built %+v, want orders, ordinary and raw", packages)
 	}
 	wantText(t, fmt.Sprint(err), "broken_test.go:9", "noSuchBody")
 }
@@ -158,4 +158,11 @@ func TestRawSynchronisationIsRefused(t *testing.T) {
 	wantRows(t, records, withKind, "TestFineLocker rc11 verified", "TestFineOutsideTheBody rc11 verified",
 		"TestFineBookkeeping rc11 verified", "TestFineUnreached rc11 verified", "TestFineExcused rc11 verified",
 		"TestFineContextsMadeInTheBody rc11 verified")
+}
+
+func TestRacesOnOrdinaryMemory(t *testing.T) {
+	wantRows(t, checkShop(t, "ordinary", "-json").records(t, 1), withKind,
+		"TestRacyPublication rc11 failed race", "TestRacyVariable rc11 failed race", "TestRacyResult rc11 failed race", "TestRacyMap rc11 failed race",
+		"TestFinePublication rc11 verified", "TestFineUnderALock rc11 verified", "TestFineNeighbours rc11 verified", "TestFineAfterTheCall rc11 verified")
+	wantText(t, checkShop(t, "ordinary", "-run", "RacyVariable").stdout, "write by thread 1 at ", "ordinary_test.go:43")
 }

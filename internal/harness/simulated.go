@@ -12,6 +12,7 @@ import (
 func init() {
 	here := reflect.TypeFor[T]().PkgPath()
 	sim.HideFrames(here + ".(*")
+	sim.HideFrames(here + ".AccessedMemory")
 	sim.HideFrames(strings.TrimSuffix(here, "internal/harness") + "stress.(*T).")
 	sim.HideFrames(strings.TrimSuffix(here, "internal/harness") + "stress.Run.")
 	sim.HideFrames("github.com/stretchr/testify/")

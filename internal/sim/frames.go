@@ -40,10 +40,11 @@ func isOurs(function string) bool { return strings.HasPrefix(function, ownPackag
 func isHidden(s trace.Source) bool {
 	hidden.RLock()
 	defer hidden.RUnlock()
-	return !strings.HasSuffix(s.File, "_test.go") &&
-		slices.ContainsFunc(hidden.prefixes, func(prefix string) bool {
-			return strings.HasPrefix(s.Function, prefix) || strings.HasPrefix(s.File, prefix)
-		})
+	return strings.Contains(s.Function, "._viewfront") || // inserted into users' files
+		!strings.HasSuffix(s.File, "_test.go") &&
+			slices.ContainsFunc(hidden.prefixes, func(prefix string) bool {
+				return strings.HasPrefix(s.Function, prefix) || strings.HasPrefix(s.File, prefix)
+			})
 }
 
 func callers() []uintptr {

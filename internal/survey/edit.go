@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -22,10 +23,36 @@ type Source struct {
 	file *file
 }
 
-// Insertion is text to put into an expression.
-type Insertion struct {
-	At   token.Pos
-	Text string
+// Wrap is text to put round a node. Of two round one node, the first is outermost.
+type Wrap struct {
+	Node          ast.Node
+	Before, After string
+}
+
+// wrap returns f's source with the wraps in place.
+func (f *file) wrap(wraps []Wrap) []byte {
+	slices.SortStableFunc(wraps, func(a, b Wrap) int {
+		return cmp.Or(cmp.Compare(a.Node.Pos(), b.Node.Pos()), cmp.Compare(b.Node.End(), a.Node.End()))
+	})
+	var out []byte
+	var open []Wrap
+	done := 0
+	insert := func(at token.Pos, text string) {
+		offset := f.fset.PositionFor(at, false).Offset
+		out, done = append(append(out, f.source[done:offset]...), text...), offset
+	}
+	closeUpTo := func(at token.Pos) {
+		for ; len(open) > 0 && open[len(open)-1].Node.End() <= at; open = open[:len(open)-1] {
+			insert(open[len(open)-1].Node.End(), open[len(open)-1].After)
+		}
+	}
+	for _, w := range wraps {
+		closeUpTo(w.Node.Pos())
+		insert(w.Node.Pos(), w.Before)
+		open = append(open, w)
+	}
+	closeUpTo(f.syntax.FileEnd)
+	return append(out, f.source[done:]...)
 }
 
 // Sources returns a package's files, other than its tests, in order of name.
@@ -39,13 +66,9 @@ func (s Survey) Sources(p driver.Package) (sources []Source) {
 	return sources
 }
 
-// Insert has Build compile the file with these insertions as well as its guards.
-func (s Survey) Insert(source Source, insertions []Insertion) {
-	var edits []insertion
-	for _, i := range insertions {
-		edits = append(edits, insertion{at: i.At, text: i.Text})
-	}
-	s.guarded[source.Path] = guard(s.listing, source.file, edits...)
+// Insert has Build compile the file with these wraps as well as its guards.
+func (s Survey) Insert(source Source, wraps []Wrap) {
+	s.guarded[source.Path] = guard(s.listing, source.file, wraps...)
 }
 
 // Add has Build compile a file that is not on disk.

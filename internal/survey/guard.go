@@ -1,10 +1,8 @@
 package survey
 
 import (
-	"cmp"
 	"fmt"
 	"go/ast"
-	"go/token"
 	"go/types"
 	"go/version"
 	"hash/crc32"
@@ -38,17 +36,11 @@ func _viewfrontStandIn%[1]d(name string) interface{}
 func _viewfrontFor%[1]d[F interface{}](_ F, name string) F { return _viewfrontStandIn%[1]d(name).(F) }
 `
 
-type insertion struct {
-	at        token.Pos
-	statement bool // goes before any expression at the same place
-	text      string
-}
-
-// guard returns f's source with a call to the harness before each raw use, or
-// nil if it has none. The call refuses the test if a simulated thread makes it,
+// guard returns f's source with a call to the harness before each raw use and
+// with its race checks, or nil if it needs none. The call refuses the test if a simulated thread makes it,
 // so code that no body reaches raises no alarm. Every line keeps its number.
 // Any edits given are made too.
-func guard(l *listing, f *file, edits ...insertion) []byte {
+func guard(l *listing, f *file, edits ...Wrap) []byte {
 	id := crc32.ChecksumIEEE([]byte(filepath.Base(f.path))) // stable, for the build cache
 	excused := harness.ExcusedLines(f.fset, f.syntax)
 	generics := version.Compare("go"+f.pkg.Module.GoVersion, "go1.18") >= 0
@@ -59,9 +51,7 @@ func guard(l *listing, f *file, edits ...insertion) []byte {
 		dynamic := sel != nil && generics && dispatchesToRaw(f, sel)
 		if name := standInFor(f, sel); name != "" && generics {
 			standIn = standInHooks
-			edits = append(edits,
-				insertion{at: sel.Pos(), text: fmt.Sprintf("_viewfrontFor%d(", id)},
-				insertion{at: sel.End(), text: fmt.Sprintf(", %q)", name)})
+			edits = append(edits, Wrap{sel, fmt.Sprintf("_viewfrontFor%d(", id), fmt.Sprintf(", %q)", name)})
 		}
 		if !raw && !dynamic {
 			return true
@@ -72,20 +62,24 @@ func guard(l *listing, f *file, edits ...insertion) []byte {
 		case excused[position.Line] || statement == nil:
 		case raw:
 			call := fmt.Sprintf("_viewfrontRaw%d(%q, %q, %t); ", id, use.what, where, use.always)
-			edits = append(edits, insertion{statement.Pos(), true, call})
+			edits = append(edits, Wrap{statement, call, ""})
 		default:
 			viaInterface = interfaceHooks
-			edits = append(edits,
-				insertion{at: sel.X.Pos(), text: fmt.Sprintf("_viewfrontVia%d(", id)},
-				insertion{at: sel.X.End(), text: fmt.Sprintf(", %q)", where)})
+			edits = append(edits, Wrap{sel.X, fmt.Sprintf("_viewfrontVia%d(", id), fmt.Sprintf(", %q)", where)})
 		}
 		return true
 	})
+	tail := hooks + viaInterface + standIn
+	imports := `; import _ "unsafe"`
+	if generics && !trusted(plainPath(f.pkg.ImportPath)) {
+		if checks := raceChecks(f, id, excused); len(checks) > 0 {
+			edits, tail, imports = append(edits, checks...), tail+memoryHooks, `; import _viewfrontUnsafe "unsafe"`
+		}
+	}
 	if len(edits) == 0 {
 		return nil
 	}
-	edits = append(edits, insertion{at: f.syntax.Name.End(), text: `; import _ "unsafe"`})
-	return fmt.Appendf(f.insert(edits), hooks+viaInterface+standIn, id)
+	return fmt.Appendf(f.wrap(append(edits, Wrap{f.syntax.Name, "", imports})), tail, id)
 }
 
 // standInFor returns the name of the function that sel names, if the harness has a
@@ -118,22 +112,4 @@ func enclosingStatement(n ast.Node, stack []ast.Node) ast.Node {
 		n = parent
 	}
 	return nil
-}
-
-func (f *file) insert(edits []insertion) []byte {
-	rank := func(e insertion) int {
-		if e.statement {
-			return 0
-		}
-		return 1
-	}
-	slices.SortStableFunc(edits, func(a, b insertion) int { return cmp.Or(cmp.Compare(a.at, b.at), rank(a)-rank(b)) })
-	var out []byte
-	done := 0
-	for _, e := range edits {
-		offset := f.fset.PositionFor(e.at, false).Offset
-		out = append(append(out, f.source[done:offset]...), e.text...)
-		done = offset
-	}
-	return append(out, f.source[done:]...)
 }

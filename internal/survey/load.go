@@ -19,6 +19,7 @@ import (
 	"strings"
 
 	"github.com/viewfront/viewfront/internal/driver"
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // listed is a package as "go list" describes it.
@@ -144,6 +145,7 @@ type file struct {
 	fset   *token.FileSet
 	info   *types.Info
 	pkg    *listed
+	locals map[*types.Var]bool // the package's local variables that threads could share
 }
 
 func (f *file) isTest() bool { return strings.HasSuffix(f.path, "_test.go") }
@@ -190,6 +192,9 @@ func (l *listing) typeCheckPackage(p *listed, paths []string) ([]*file, error) {
 		Types: map[ast.Expr]types.TypeAndValue{},
 		Defs:  map[*ast.Ident]types.Object{},
 		Uses:  map[*ast.Ident]types.Object{},
+
+		Selections:   map[*ast.SelectorExpr]*types.Selection{},
+		FileVersions: map[*ast.File]string{},
 	}
 	var files []*file
 	var syntax []*ast.File
@@ -202,11 +207,12 @@ func (l *listing) typeCheckPackage(p *listed, paths []string) ([]*file, error) {
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, &file{path, source, parsed, fset, info, p})
+		files = append(files, &file{path, source, parsed, fset, info, p, nil})
 		syntax = append(syntax, parsed)
 	}
 	config := types.Config{
 		FakeImportC: true,
+		GoVersion:   "go" + cmp.Or(p.Module.GoVersion, "1.16"),
 		Error:       func(error) {}, // go on to the end, for cgo's sake
 		Importer: importer.ForCompiler(fset, "gc", func(path string) (io.ReadCloser, error) {
 			if dep := l.byID[cmp.Or(p.ImportMap[path], path)]; dep != nil {
@@ -217,6 +223,10 @@ func (l *listing) typeCheckPackage(p *listed, paths []string) ([]*file, error) {
 	}
 	if _, err := config.Check(plainPath(p.ImportPath), fset, syntax, info); err != nil && len(p.CgoFiles) == 0 {
 		return nil, fmt.Errorf("%w\nthe compiler accepts this, so install viewfront again with the Go version that builds it", err)
+	}
+	locals := sharing.Locals(info, syntax)
+	for _, f := range files {
+		f.locals = locals
 	}
 	return files, nil
 }

@@ -6,6 +6,8 @@ import (
 	"go/types"
 	"slices"
 	"strings"
+
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // rawUse is a construct that synchronises where the simulator cannot see it.
@@ -28,12 +30,12 @@ func classify(l *listing, f *file, n ast.Node, stack []ast.Node) (use rawUse, ok
 	case *ast.UnaryExpr:
 		return rawUse{what: "a channel receive"}, n.Op == token.ARROW
 	case *ast.RangeStmt:
-		return rawUse{what: "a range over a channel"}, is[*types.Chan](f.info.TypeOf(n.X))
+		return rawUse{what: "a range over a channel"}, sharing.Is[*types.Chan](f.info.TypeOf(n.X))
 	case *ast.CallExpr:
 		id, _ := ast.Unparen(n.Fun).(*ast.Ident)
 		if b, ok := f.info.Uses[id].(*types.Builtin); ok && len(n.Args) == 1 {
 			return rawUse{what: b.Name() + " of a channel"},
-				b.Name() == "close" || b.Name() == "len" && is[*types.Chan](f.info.TypeOf(n.Args[0]))
+				b.Name() == "close" || b.Name() == "len" && sharing.Is[*types.Chan](f.info.TypeOf(n.Args[0]))
 		}
 	case *ast.Ident:
 		if fn, ok := f.info.Uses[n].(*types.Func); ok {
@@ -147,13 +149,4 @@ func packageOf(obj types.Object) string {
 		return ""
 	}
 	return obj.Pkg().Path()
-}
-
-// is reports whether t's underlying type is a U.
-func is[U types.Type](t types.Type) bool {
-	if t == nil {
-		return false
-	}
-	_, ok := t.Underlying().(U)
-	return ok
 }

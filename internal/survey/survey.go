@@ -1,6 +1,6 @@
 // Package survey reads the source of the packages given to "viewfront check".
-// It finds the tests that use stress, and guards the places where a body could
-// synchronise behind the simulator's back.
+// It finds the tests that use stress, guards the places where a body could
+// synchronise behind the simulator's back, and checks ordinary memory for races.
 package survey
 
 import (

@@ -3,6 +3,8 @@ package survey
 import (
 	"go/ast"
 	"go/types"
+
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // Workers and shards are separate processes, each of which sees part of a
@@ -119,5 +121,5 @@ func inMapOrder(f *file, e ast.Expr) bool {
 			return true
 		}
 	}
-	return is[*types.Map](f.info.TypeOf(e))
+	return sharing.Is[*types.Map](f.info.TypeOf(e))
 }

@@ -57,12 +57,12 @@ var operations = map[string][]Operation{
 	"Swap": {Update}, "Add": {Update}, "And": {Update}, "Or": {Update},
 }
 
-// instrument returns a file's sites, numbered from firstID, and the insertions
+// instrument returns a file's sites, numbered from firstID, and the wraps
 // that make each switchable. Every line keeps its number.
 //
 // A site is where an order reaches vmem, not where its constant is named: only
 // there is it known what a step weaker means.
-func instrument(f survey.Source, pkg string, firstID int) (sites []Site, edits []survey.Insertion) {
+func instrument(f survey.Source, pkg string, firstID int) (sites []Site, edits []survey.Wrap) {
 	reasons := reasonsToStay(f)
 	ast.Inspect(f.Syntax, func(n ast.Node) bool {
 		call, ok := n.(*ast.CallExpr)
@@ -87,13 +87,9 @@ func instrument(f survey.Source, pkg string, firstID int) (sites []Site, edits [
 			}
 			sites = append(sites, s)
 			if op == Fence {
-				edits = append(edits,
-					survey.Insertion{At: call.Fun.Pos(), Text: fmt.Sprintf("_viewfrontFence(%d, ", s.id)},
-					survey.Insertion{At: call.Fun.End(), Text: ")"})
+				edits = append(edits, survey.Wrap{Node: call.Fun, Before: fmt.Sprintf("_viewfrontFence(%d, ", s.id), After: ")"})
 			}
-			edits = append(edits,
-				survey.Insertion{At: arg.Pos(), Text: fmt.Sprintf("_viewfrontOrder(%d, ", s.id)},
-				survey.Insertion{At: arg.End(), Text: ")"})
+			edits = append(edits, survey.Wrap{Node: arg, Before: fmt.Sprintf("_viewfrontOrder(%d, ", s.id), After: ")"})
 		}
 		return true
 	})

@@ -1,0 +1,187 @@
+package survey
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/viewfront/viewfront/internal/sharing"
+)
+
+// memoryHooks is appended to a file that has race checks.
+const memoryHooks = `
+//go:linkname _viewfrontAccess%[1]d ` + harnessPackage + `.AccessedMemory
+func _viewfrontAccess%[1]d(p _viewfrontUnsafe.Pointer, size uintptr, write bool)
+
+func _viewfrontAt%[1]d[T interface{}](write bool, p *T) *T {
+	_viewfrontAccess%[1]d(_viewfrontUnsafe.Pointer(p), _viewfrontUnsafe.Sizeof(*p), write)
+	return p
+}
+
+func _viewfrontMap%[1]d[M interface{}](write bool, m M) M {
+	_viewfrontAccess%[1]d(*(*_viewfrontUnsafe.Pointer)(_viewfrontUnsafe.Pointer(&m)), 1, write)
+	return m
+}
+`
+
+// raceChecks returns the wraps that show f's ordinary variables, fields, elements
+// and maps to the race detection of the simulator. A check must stand exactly
+// where its access happens, or it would raise a false alarm, so an access whose
+// moment the text cannot mark goes unchecked.
+func raceChecks(f *file, id uint32, excused map[int]bool) []Wrap {
+	c := checker{file: f, id: id}
+	ast.PreorderStack(f.syntax, nil, func(n ast.Node, stack []ast.Node) bool {
+		e, ok := n.(ast.Expr)
+		if !ok {
+			return true
+		}
+		if tv := f.info.Types[e]; tv.Value != nil || tv.IsType() {
+			return false
+		}
+		if !excused[f.fset.PositionFor(e.Pos(), false).Line] {
+			c.check(e, stack)
+		}
+		return true
+	})
+	return c.wraps
+}
+
+type checker struct {
+	*file
+	id    uint32
+	wraps []Wrap
+}
+
+func (c *checker) check(e ast.Expr, stack []ast.Node) {
+	// The call to make, and the text that ends it. It goes round e or, for an
+	// element of a map, round the map.
+	hook, operand, before, after := "At", e, "(*%s&", "))"
+	switch e := e.(type) {
+	case *ast.UnaryExpr:
+		// A weak atomic can publish an object ahead of its first values.
+		if _, made := ast.Unparen(e.X).(*ast.CompositeLit); made && e.Op == token.AND {
+			c.wraps = append(c.wraps, Wrap{e, c.call("At", true), ")"})
+		}
+		return
+	case *ast.IndexExpr:
+		if c.info.Types[e.X].IsValue() && sharing.Is[*types.Map](c.info.TypeOf(e.X)) {
+			hook, operand, before, after = "Map", e.X, "%s", ")"
+		}
+	case *ast.Ident, *ast.SelectorExpr, *ast.StarExpr:
+	default:
+		return
+	}
+	if hook == "At" && !(c.info.Types[e].Addressable() && sharing.Shared(c.info, c.locals, e)) {
+		return
+	}
+	outer := ast.Expr(e)
+	for isParen(stack[len(stack)-1]) {
+		outer, stack = stack[len(stack)-1].(ast.Expr), stack[:len(stack)-1]
+	}
+	parent := stack[len(stack)-1]
+	if hook == "At" && c.onlyLocates(outer, parent) {
+		return
+	}
+	write := slices.Contains(sharing.Assigned(parent), outer)
+	assignment, _ := parent.(*ast.AssignStmt)
+	_, ranges := parent.(*ast.RangeStmt)
+	before = fmt.Sprintf(before, c.call(hook, write))
+	switch {
+	case write && (ranges || assignment != nil && assignment.Tok == token.DEFINE):
+	case !c.callFollows(e, stack):
+		c.wraps = append(c.wraps, Wrap{operand, before, after})
+	case write && assignment != nil && c.stillDenotes(e, assignment) && inList(assignment, stack[len(stack)-2]):
+		c.wraps = append(c.wraps, Wrap{assignment, "", "; _ = " + before + types.ExprString(operand) + after})
+	}
+}
+
+func (c *checker) call(hook string, write bool) string {
+	return fmt.Sprintf("_viewfront%s%d(%t, ", hook, c.id, write)
+}
+
+func isParen(n ast.Node) bool {
+	_, ok := n.(*ast.ParenExpr)
+	return ok
+}
+
+// onlyLocates reports whether parent uses e's place, or a part of it, and not its value.
+func (c *checker) onlyLocates(e ast.Expr, parent ast.Node) bool {
+	t := c.info.TypeOf(e)
+	aggregate := sharing.Is[*types.Struct](t) || sharing.Is[*types.Array](t) || sharing.Core(t) == nil
+	switch parent := parent.(type) {
+	case *ast.SelectorExpr:
+		if parent.Sel == e || aggregate {
+			return true
+		}
+	case *ast.IndexExpr:
+		return parent.X == e && aggregate
+	case *ast.SliceExpr:
+		return parent.X == e && aggregate
+	case *ast.RangeStmt:
+		return parent.X == e && aggregate
+	}
+	return sharing.Addressed(c.info, parent) == e
+}
+
+// callFollows reports whether the operands evaluated along with e make a call
+// after it. The compiler touches variables only once those calls have returned.
+func (c *checker) callFollows(e ast.Expr, stack []ast.Node) bool {
+	var unit ast.Node = e
+	for _, n := range slices.Backward(stack) {
+		_, isExpr := n.(ast.Expr)
+		switch n.(type) {
+		case *ast.AssignStmt, *ast.ReturnStmt, *ast.ValueSpec, *ast.SendStmt, *ast.IncDecStmt:
+			unit = n
+		}
+		if !isExpr {
+			break
+		}
+		unit = n
+	}
+	return c.calls(unit, e.Pos())
+}
+
+// calls reports whether n makes a call or a receive that starts after from.
+func (c *checker) calls(n ast.Node, from token.Pos) (found bool) {
+	ast.Inspect(n, func(n ast.Node) bool {
+		switch n := n.(type) {
+		case *ast.FuncLit:
+			return false
+		case *ast.UnaryExpr:
+			found = found || n.Op == token.ARROW && n.Pos() > from
+		case *ast.CallExpr:
+			fun := c.info.Types[n.Fun]
+			found = found || !fun.IsType() && !fun.IsBuiltin() && n.Pos() > from
+		}
+		return !found
+	})
+	return found
+}
+
+// stillDenotes reports whether the target e can be written out again after its
+// assignment, and then means the same memory.
+func (c *checker) stillDenotes(e ast.Expr, assignment *ast.AssignStmt) bool {
+	text := types.ExprString(e)
+	return !c.calls(e, token.NoPos) && !strings.ContainsAny(text, "{\n") && !slices.ContainsFunc(assignment.Lhs, func(other ast.Expr) bool {
+		for part := range ast.Preorder(e) {
+			if part, ok := part.(ast.Expr); ok && part != e && types.ExprString(part) == types.ExprString(other) {
+				return true
+			}
+		}
+		return false
+	})
+}
+
+// inList reports whether another statement can be put after s.
+func inList(s ast.Stmt, parent ast.Node) bool {
+	switch parent := parent.(type) {
+	case *ast.BlockStmt, *ast.CaseClause:
+		return true
+	case *ast.CommClause:
+		return parent.Comm != s
+	}
+	return false
+}
