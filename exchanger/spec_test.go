@@ -16,8 +16,8 @@ var specTable = spectable.Table{{
 		Exchange:    (*exchanger.Exchanger[int]).Exchange,
 	},
 	Rows: []spectable.Row{
-		spectable.Check(spec.Linearizable, "sc tso", spectable.Size(2, 3), spectable.Size(2, 4)),
-		spectable.Check(spec.History|spec.EventGraph|spec.PutToTake, "rc11", spectable.Size(2, 3), spectable.Size(2, 4)),
+		spectable.Check(spec.Linearizable, "sc tso", spectable.Size(3, 3), spectable.Size(3, 4)),
+		spectable.Check(spec.History|spec.EventGraph|spec.PutToTake, "rc11", spectable.Size(3, 3), spectable.Size(3, 4)),
 	},
 }}
 

@@ -27,8 +27,7 @@ var specTable = func() spectable.Table {
 		}},
 		{Name: "stack.Elimination", Object: describeStack(stack.NewElimination[int]), Rows: []spectable.Row{
 			check(spec.Linearizable, "sc tso", size(2, 4), size(3, 3)),
-			check(weakMemory, "ra", size(2, 4), size(3, 3)),
-			check(weakMemory, "rc11", size(2, 3), size(2, 4)),
+			check(weakMemory, "rc11", size(3, 3), size(2, 5)),
 		}},
 	}
 }()

@@ -107,11 +107,22 @@ func TestMutexIsALockOnHardware(t *testing.T) {
 
 func TestSoakChecksAMillionCalls(t *testing.T) {
 	load := spec.Load{Goroutines: 4, Calls: 1_000_000}
-	if raceDetector {
+	if raceDetector || testing.Short() {
 		load.Calls /= 20
 	}
 	spec.Soak(t, lockedQueue(nil), spec.Linearizable, load)
 	spec.Soak(t, lockedStack(nil), spec.Linearizable, load)
+}
+
+// BenchmarkSoak times a million calls: making, recording and checking them.
+func BenchmarkSoak(b *testing.B) {
+	for name, object := range map[string]spec.Object{"queue": lockedQueue(nil), "stack": lockedStack(nil)} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				spec.Soak(b, object, spec.Linearizable, spec.Load{Goroutines: 4, Calls: 1_000_000})
+			}
+		})
+	}
 }
 
 func TestSoakFindsRareFaults(t *testing.T) {
