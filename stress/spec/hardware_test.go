@@ -98,6 +98,14 @@ func TestChannelIsLinearizableOnHardware(t *testing.T) {
 	spec.Soak(t, channel, spec.Linearizable, spec.Load{Goroutines: 4, Calls: 50_000})
 }
 
+func TestSoundStructuresRaiseNoAlarmOnHardware(t *testing.T) {
+	stack := soundBox.with(func(d *boxDesign) { d.newest = true }).asStack()
+	for _, object := range []spec.Object{ringDesign{}.asQueue(), stack, counterDesign{order: vmem.AcqRel}.asExchanger()} {
+		spec.Check(t, object, spec.Linearizable|spec.EventGraph, spec.UpTo{Threads: 2, Calls: 3})
+		spec.Soak(t, object, spec.Linearizable|spec.EventGraph, spec.Load{Goroutines: 3, Calls: 10_000})
+	}
+}
+
 func TestMutexIsALockOnHardware(t *testing.T) {
 	// TryLock is hidden, because a sync.Mutex may refuse it while it is free.
 	mutex := spec.Lock{New: func() sync.Locker { return struct{ sync.Locker }{new(sync.Mutex)} }}
@@ -155,6 +163,13 @@ func TestSoakFindsRareFaults(t *testing.T) {
 			}).mustFail(c.condition + ": ")
 		})
 	}
+}
+
+func TestSoakRefusesToMoveNoItems(t *testing.T) {
+	waiting := lockedQueue(nil)
+	waiting.TryEnqueue, waiting.Enqueue = nil, func(*locked, context.Context, int) error { return nil }
+	record(t, func(t testing.TB) { spec.Soak(t, waiting, spec.History, spec.Load{Goroutines: 2, Calls: 10}) }).
+		mustFail("needs operations that do not wait")
 }
 
 func TestSoakChecksCustomModels(t *testing.T) {

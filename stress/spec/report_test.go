@@ -83,3 +83,14 @@ func TestFuzzBytesFindASeededFault(t *testing.T) {
 	}
 	t.Error("no input showed the fault")
 }
+
+func TestObjectOutsideVmemIsNotVerified(t *testing.T) {
+	racy := spec.Custom[*int, int]{
+		New: func() *int { return new(int) },
+		Operations: []spec.Operation[*int, int]{spec.Op("Next",
+			func(n *int) int { *n++; return *n },
+			func(n int) (int, int) { return n + 1, n + 1 })},
+	}
+	record(t, func(t testing.TB) { spec.Check(t, racy, spec.History, spec.UpTo{Threads: 2, Calls: 2}) }).
+		mustFail("refused", "uses package vmem")
+}

@@ -18,6 +18,10 @@ import (
 func (c *check) simulate(t testing.TB, scenarios []scenario.Scenario) {
 	t.Helper()
 	harness.Simulate(t, c.config, func(run *harness.Check) {
+		if c.invisible(run) {
+			run.Refuse("spec: no operation of this " + string(c.object.Kind) + " uses package vmem, so it cannot be simulated; check it on hardware, with go test")
+			return
+		}
 		if key, replaying := run.Replaying(); replaying {
 			// The token may be for a shrunk scenario that is not in the list.
 			s, err := scenario.FromKey(c.object, key)
@@ -42,6 +46,19 @@ func (c *check) simulate(t testing.TB, scenarios []scenario.Scenario) {
 			}
 		}
 	})
+}
+
+// invisible reports whether every operation runs without the simulator seeing a
+// step. A search would then find one execution, and its verdict mean nothing.
+func (c *check) invisible(run *harness.Check) bool {
+	tried, stepped := false, false
+	for s := range scenario.All(c.object, scenario.Size{Threads: 1, Calls: 2}) {
+		tried = true
+		if run.ProbeAll("", 0, simulated.Watch(c.object, s.Plan(c.object), &stepped)).Stop() || stepped {
+			return false // whatever stopped the probe is for the search proper to report
+		}
+	}
+	return tried
 }
 
 // body returns s as a simulated program that judges its own executions. For

@@ -3,6 +3,7 @@ package hardware
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/viewfront/viewfront/stress/spec/internal/history"
 	"github.com/viewfront/viewfront/stress/spec/internal/object"
@@ -18,14 +19,15 @@ const (
 )
 
 // ErrNothingToRun says that an object has no operation fit for a long run.
-var ErrNothingToRun = errors.New("a long run needs operations that do not wait")
+var ErrNothingToRun = errors.New("a long run needs operations that do not wait, such as TryEnqueue and TryDequeue")
 
 // Soak makes at least size.Calls calls on size.Threads goroutines, and checks them.
 func (r *Runner) Soak(size scenario.Size) error {
+	triesToPut := func(op *object.Op) bool { return op.Action == object.Put && !op.Waits }
 	timed := r.Claims.Has(history.Linearizable)
 	perRound := longestRound
 	switch {
-	case r.Object.Kind.HoldsItems() && r.Object.Drain() == nil:
+	case r.Object.Kind.HoldsItems() && (r.Object.Drain() == nil || !slices.ContainsFunc(r.Object.Ops, triesToPut)):
 		return ErrNothingToRun
 	case r.Object.Kind == object.Custom && timed:
 		perRound = longestTimedCustom

@@ -35,6 +35,18 @@ type execution struct {
 	data []uint32
 }
 
+// Watch returns a simulated program that runs plan, and sets stepped if any of
+// its calls takes a step that the simulator can see.
+func Watch(o *object.Object, plan *scenario.Plan, stepped *bool) func(*sim.Thread) {
+	return func(t *sim.Thread) {
+		x := &execution{plan: plan}
+		x.run(t, o)
+		for _, rec := range x.records {
+			*stepped = *stepped || rec.begin != rec.end
+		}
+	}
+}
+
 // run performs the plan on a fresh object, with t as its main thread.
 func (x *execution) run(t *sim.Thread, o *object.Object) {
 	x.main, x.instance = t.Point().Thread, o.New()
