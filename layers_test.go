@@ -13,7 +13,7 @@ const module = "github.com/viewfront/viewfront/"
 // that it starts with, and may import only its own layer and later ones.
 var layers = []string{
 	"cmd", "internal/weaken", "internal/rewrite", "internal/survey", "internal/sharing", "internal/driver", "internal/litmus",
-	"internal/structtest", "stress/spec", "stress/view", "stress", "internal/harness", "internal/report",
+	"internal/structtest", "internal/spectable", "stress/spec", "stress/view", "stress", "internal/harness", "internal/report",
 	"stack", "queue", "lock", "exchanger", "vmem",
 	"internal/sim", "internal/sim/search", "internal/sim/model", "internal/sim/graph", "internal/sim/trace",
 	"internal/pad", "internal/inline", "internal",
