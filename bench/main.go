@@ -54,6 +54,9 @@ func run(ctx context.Context, s settings, stdout, stderr io.Writer) error {
 	} else {
 		r, err = measure(ctx, s, stderr)
 	}
+	if ctx.Err() != nil {
+		err = errors.New("interrupted; nothing was saved")
+	}
 	// What was measured before a failure or Ctrl-C is shown, but not saved.
 	if err := errors.Join(err, report.WriteText(stdout, r)); err != nil {
 		return err
