@@ -103,22 +103,12 @@ func parseModel(name string) (m model.Model, err error) {
 // and noun names the tests that it looks for.
 func (s *session) runner(tag, noun string, build builder) runner {
 	return func(ctx context.Context, c *console, patterns []string) int {
-		if err := s.options.Validate(); err != nil {
-			return c.unusable(err)
-		}
-		if len(patterns) == 0 {
-			patterns = []string{"."}
-		}
-		temp, err := os.MkdirTemp("", "viewfront")
+		patterns = orHere(patterns)
+		spec, end, err := beginBuild(c, s.options, tag, s.tags)
 		if err != nil {
 			return c.unusable(err)
 		}
-		defer os.RemoveAll(temp)
-		defer c.status("")
-
-		c.status("building")
-		// The simulator reads source files by the paths in the binary, whatever GOFLAGS says.
-		spec := driver.BuildSpec{Flags: []string{driver.TagsFlag(tag, s.tags), "-trimpath=false"}, TempDir: temp}
+		defer end()
 		packages, buildErr := build(ctx, spec, patterns, s.options)
 		if ctx.Err() != nil {
 			fmt.Fprintln(c.stderr, "viewfront: interrupted before any test had begun")
@@ -140,6 +130,30 @@ func (s *session) runner(tag, noun string, build builder) runner {
 		}
 		return driver.ExitCode(rows, buildErr != nil || drawErr != nil)
 	}
+}
+
+func orHere(patterns []string) []string {
+	if len(patterns) == 0 {
+		return []string{"."}
+	}
+	return patterns
+}
+
+// beginBuild validates the options and makes a place to build in, which end removes.
+func beginBuild(c *console, o driver.Options, tags ...string) (spec driver.BuildSpec, end func(), err error) {
+	if err := o.Validate(); err != nil {
+		return spec, nil, err
+	}
+	if spec.TempDir, err = os.MkdirTemp("", "viewfront"); err != nil {
+		return spec, nil, err
+	}
+	// The simulator reads source files by the paths in the binary, whatever GOFLAGS says.
+	spec.Flags = []string{driver.TagsFlag(tags...), "-trimpath=false"}
+	c.status("building")
+	return spec, func() {
+		c.status("")
+		os.RemoveAll(spec.TempDir)
+	}, nil
 }
 
 func (s *session) noTest(noun string, patterns []string, skips []driver.Skip) error {

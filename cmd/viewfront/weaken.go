@@ -5,7 +5,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/viewfront/viewfront/internal/driver"
@@ -64,21 +63,12 @@ func (w *weakening) run(ctx context.Context, c *console, patterns []string) int 
 	if w.options.Replay != "" && w.place == (weaken.Place{}) {
 		return c.unusable(errors.New("-replay needs the -site that was weakened"))
 	}
-	if err := w.options.Validate(); err != nil {
-		return c.unusable(err)
-	}
-	if len(patterns) == 0 {
-		patterns = []string{"."}
-	}
-	temp, err := os.MkdirTemp("", "viewfront")
+	patterns = orHere(patterns)
+	spec, end, err := beginBuild(c, w.options, "vmem", w.tags)
 	if err != nil {
 		return c.unusable(err)
 	}
-	defer os.RemoveAll(temp)
-	defer c.status("")
-
-	c.status("building")
-	spec := driver.BuildSpec{Flags: []string{driver.TagsFlag("vmem", w.tags)}, TempDir: temp}
+	defer end()
 	study, err := weaken.Prepare(ctx, spec, patterns, w.place, w.options)
 	var unsound []driver.Row
 	if err == nil && w.options.Replay == "" {
