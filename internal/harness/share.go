@@ -10,7 +10,7 @@ import (
 // the command, and little enough that the workers finish together.
 const (
 	claimWorth  = 2 * time.Millisecond
-	largestTake = 16
+	largestTake = 8
 )
 
 // share decides which units of one search this process explores.

@@ -11,7 +11,7 @@ import (
 // repeat more, which costs most for a program that must be run again.
 const (
 	staticUnit  = 1.0 / 16384
-	dynamicUnit = 1.0 / 2048
+	dynamicUnit = 1.0 / 8192
 )
 
 // Exhaustive visits each consistent execution of p exactly once, in memory that
