@@ -192,6 +192,14 @@ func TestPrograms(t *testing.T) {
 		}
 	})
 
+	t.Run("racy count", func(t *testing.T) {
+		t.Setenv("SAMPLING", "1")
+		rows := search(t, []driver.Package{primitives}, driver.Options{Run: "CountOnPlainFlag", Samples: 5})
+		if row := rows["primitives.TestCountOnPlainFlag_skip"]; ending(row) != "race" {
+			t.Errorf("%s: %s", ending(row), explanation(row))
+		}
+	})
+
 	t.Run("subtest", func(t *testing.T) {
 		row := search(t, []driver.Package{primitives}, driver.Options{Run: "TestParallelSubtests_race/#01"})["primitives.TestParallelSubtests_race"]
 		if ending(row) != "verified" {

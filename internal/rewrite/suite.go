@@ -102,13 +102,9 @@ func testVariants(loaded []*packages.Package, path string) []*packages.Package {
 // list finds the suites, without type-checking anything.
 func (b *builder) list(ctx context.Context, patterns []string) ([]*suite, error) {
 	loaded, err := packages.Load(b.config(ctx, 0), patterns...)
-	if err != nil {
-		return nil, err
-	}
-	if len(loaded) == 0 { // the go command knows why
-		if _, err := b.spec.Go(ctx, slices.Concat([]string{"list"}, b.spec.Flags, patterns)...); err != nil {
-			return nil, err
-		}
+	if len(loaded) == 0 { // the go command says why more plainly
+		_, plain := b.spec.Go(ctx, slices.Concat([]string{"list"}, b.spec.Flags, patterns)...)
+		return nil, cmp.Or(plain, err)
 	}
 	var suites []*suite
 	var errs []error

@@ -119,5 +119,8 @@ func (r *Run) endless(limit *search.StepLimitError) string {
 	if r.sync() == nil {
 		where = r.threads[limit.Thread].whereabouts()
 	}
+	if r.OrdinaryGo {
+		return fmt.Sprintf("%v%s. The test is long, or has a loop that keeps counting or writing while it waits", limit, where)
+	}
 	return fmt.Sprintf("%v%s. A waiting loop needs a spin hint, and its rounds must neither write nor count", limit, where)
 }

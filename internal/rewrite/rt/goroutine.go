@@ -14,6 +14,8 @@ type Goroutine struct {
 	id        uint64 // follows from its ancestry, and not from the schedule
 	made      uint64 // how many goroutines and channels it has made
 	random    *rand.PCG
+	reads     int // since it last used the simulator
+	recent    [8]recentRead
 	draws     int
 	first     bool // it is the one that the execution starts with
 	activity
@@ -55,6 +57,7 @@ func Current() *Goroutine {
 		abandonStray()
 	}
 	g.settle()
+	g.reads = 0
 	return g
 }
 

@@ -46,9 +46,35 @@ func Then[T any](v T, checks func()) T {
 	return v
 }
 
+type recentRead struct {
+	p    unsafe.Pointer
+	size uintptr
+	step int
+}
+
 func read(p unsafe.Pointer, size uintptr) {
 	if g := current(); g != nil && p != nil && !g.alone() {
-		g.ReadMemory(p, size)
+		g.share()
+		// Between two steps, reading the same memory again can find no new race.
+		now, recent := recentRead{p, size, g.Point().Index}, &g.recent[mix(uint64(uintptr(p)), 0)%uint64(len(g.recent))]
+		if *recent != now {
+			*recent = now
+			g.ReadMemory(p, size)
+		}
+	}
+}
+
+// timeSlice is how many reads a goroutine may make before others can be scheduled.
+const timeSlice = 50_000
+
+// share lets a sample reach the write that a racy, counting loop waits for.
+func (g *Goroutine) share() {
+	if !g.execution.begun && g.first {
+		return // which initialisers run differs between executions
+	}
+	if g.reads++; g.reads == timeSlice {
+		defer Current().Begin("").End()
+		g.Signal()
 	}
 }
 

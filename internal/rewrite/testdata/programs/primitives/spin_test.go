@@ -2,6 +2,7 @@ package primitives
 
 import (
 	"bufio"
+	"os"
 	"runtime"
 	"strings"
 	"sync"
@@ -166,5 +167,15 @@ func TestSpinOnPlainFlag_race(t *testing.T) {
 	done := false
 	go func() { done = true }()
 	for !done {
+	}
+}
+
+func TestCountOnPlainFlag_skip(t *testing.T) {
+	if os.Getenv("SAMPLING") == "" {
+		t.Skip("the exhaustive search would use all its time")
+	}
+	done := false
+	go func() { done = true }()
+	for n := 0; !done; n++ {
 	}
 }

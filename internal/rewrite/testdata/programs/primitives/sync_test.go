@@ -110,7 +110,14 @@ func TestReadersAreUnordered_race(t *testing.T) {
 
 func TestRecursiveReadLock_deadlock(t *testing.T) {
 	var mu sync.RWMutex
-	together(func() { mu.RLock(); mu.RLock(); mu.RUnlock(); mu.RUnlock() }, func() { mu.Lock(); defer mu.Unlock() })
+	go func() {
+		mu.Lock()
+		defer mu.Unlock()
+	}()
+	mu.RLock()
+	defer mu.RUnlock()
+	mu.RLock()
+	defer mu.RUnlock()
 }
 
 func TestWaitGroupWhoeverCallsDone(t *testing.T) {
