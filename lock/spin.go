@@ -17,7 +17,7 @@ type Spin struct {
 // the cache line from the holder, which can cost as much as a hundred short
 // critical sections.
 const (
-	collisionPauses = 32  // after one failure, which may have been chance
+	collisionPauses = 192 // after one failure, which may have been chance: about 4 µs
 	crowdedPauses   = 512 // after more: about 10 µs
 )
 
