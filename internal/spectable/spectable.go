@@ -51,8 +51,12 @@ func (table Table) Run(t *testing.T, name string) {
 		for _, row := range s.Rows {
 			ran = true
 			t.Run(s.testName(row), func(t *testing.T) {
+				options := []stress.Option{stress.Models(strings.Fields(row.Models)...)}
+				if testing.Short() {
+					options = append(options, stress.Rounds(2)) // on hardware only
+				}
 				for _, size := range row.sizes() {
-					spec.Check(t, s.Object, row.Specification, size, stress.Models(strings.Fields(row.Models)...))
+					spec.Check(t, s.Object, row.Specification, size, options...)
 				}
 			})
 		}
