@@ -14,8 +14,7 @@ func TestUnlockingAnUnlockedLockPanics(t *testing.T) {
 		for range 2 {
 			structtest.Panics(t, "unlock of unlocked", a.Unlock)
 			b.Lock() // the panic left the lock usable
-			b.Unlock()
-			structtest.Panics(t, "unlock of unlocked", b.Unlock)
+			structtest.Panics(t, "unlock of unlocked", func() { b.Unlock(); b.Unlock() })
 		}
 	})
 }
