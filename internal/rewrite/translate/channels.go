@@ -77,7 +77,7 @@ func (f *file) communication(s ast.Stmt, name string) (operands, results string)
 		receive = s.X
 	case *ast.AssignStmt:
 		receive = s.Rhs[0]
-		results = f.assign(s.Lhs, s.Tok, []string{name + ".Value()", name + ".OK()"})
+		results = f.assign(s.Lhs, s.Tok, []string{name + ".Value()", untyped(name + ".OK()")})
 	}
 	return f.hook("ReceiveCase", f.alone(ast.Unparen(receive).(*ast.UnaryExpr).X)), results
 }

@@ -110,11 +110,15 @@ func (f *file) isImmutable(e ast.Expr) bool {
 	return callee != nil && slices.Contains([]string{"regexp.MustCompile", "regexp.MustCompilePOSIX", "errors.New"}, callee.FullName())
 }
 
-// zeroResults returns an expression with the types of a call of a declared
-// function, which does not make the call.
+// zeroResults returns an expression with the types of a call,
+// which does not make the call.
 func (f *file) zeroResults(e ast.Expr) (string, bool) {
 	call, ok := e.(*ast.CallExpr)
-	if !ok || !f.isDeclaredFunction(call) || f.builtin(call) != "" || f.isGeneric(call.Fun) {
+	if !ok {
+		return "", false
+	}
+	function, ok := f.harmlessFunction(call)
+	if !ok {
 		return "", false
 	}
 	signature := f.Info.TypeOf(call.Fun).(*types.Signature)
@@ -133,7 +137,23 @@ func (f *file) zeroResults(e ast.Expr) (string, bool) {
 	name := f.fresh("zero")
 	fmt.Fprintf(&f.tail, "func %s[%s interface{}](func(%s) (%s)) (%s) { return }\n",
 		name, all, strings.Join(params, ", "), strings.Join(results, ", "), strings.Join(named, ", "))
-	return name + "(" + f.alone(call.Fun) + ")", true
+	return name + "(" + function + ")", true
+}
+
+// harmlessFunction returns an expression with the type of a call's function,
+// whose evaluation runs no code: a declared function, or a method of a zero value.
+func (f *file) harmlessFunction(call *ast.CallExpr) (string, bool) {
+	if f.isDeclaredFunction(call) && f.builtin(call) == "" && !f.isGeneric(call.Fun) {
+		return f.alone(call.Fun), true
+	}
+	selector, _ := call.Fun.(*ast.SelectorExpr)
+	s := f.Info.Selections[selector]
+	if s == nil || s.Kind() != types.MethodVal || len(s.Index()) > 1 || types.IsInterface(s.Recv()) ||
+		hasPointerReceiver(s.Obj()) != is[*types.Pointer](s.Recv()) {
+		return "", false
+	}
+	receiver, ok := f.zeroResults(selector.X)
+	return receiver + "." + selector.Sel.Name, ok
 }
 
 // externalBody gives a body to a function written in assembly or linked by name.

@@ -120,6 +120,9 @@ func (f *file) assignment(s *ast.AssignStmt) string {
 				results = append(results, f.fresh("result"))
 			}
 			call := strings.Join(results, ", ") + " := " + f.value(s.Rhs[0])
+			if _, isCall := ast.Unparen(s.Rhs[0]).(*ast.CallExpr); !isCall {
+				results[1] = untyped(results[1])
+			}
 			return "func() {" + call + "; " + f.assign(s.Lhs, token.ASSIGN, results) + "}()"
 		}
 	}
@@ -133,6 +136,9 @@ func (f *file) assignment(s *ast.AssignStmt) string {
 		return f.target(n.(ast.Expr))
 	})
 }
+
+// untyped makes a bool assignable to any boolean type, as the ok of a receive is.
+func untyped(b string) string { return b + " == (0 == 0)" }
 
 // assign returns a statement that assigns or declares values which are already at hand.
 func (f *file) assign(targets []ast.Expr, tok token.Token, values []string) string {

@@ -76,7 +76,8 @@ func TestChannelTypes(t *testing.T) {
 	nested <- b
 	n := relay(a, b)
 	var v any
-	var open bool
+	type truth bool
+	var open truth
 	v, open = <-<-nested
 	expect(t, "1 <nil> true 0 2 0 language.events", n, v, open, b.drain(), size("ab"), size(make(chan int)), fmt.Sprintf("%T", a))
 }

@@ -21,7 +21,7 @@ var (
 	table         = map[string]int{"a": 1}
 	found, ok     = table["a"]
 	wrapped       = dep.ErrSentinel
-	unnameable    = dep.New(1)
+	unnameable    = dep.New(1).Locked()
 	order         = binary.BigEndian
 	word          = regexp.MustCompile(`\w+`)
 	verbose       = flag.Bool("language.verbose", false, "")

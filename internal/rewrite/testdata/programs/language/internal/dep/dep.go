@@ -1,7 +1,10 @@
 // Package dep has state that its importer's initialisers depend on.
 package dep
 
-import "errors"
+import (
+	"errors"
+	"sync"
+)
 
 // ErrSentinel must keep its identity.
 var ErrSentinel = errors.New("sentinel")
@@ -11,7 +14,17 @@ var Registered []string
 
 func init() { Registered = append(Registered, "dep") }
 
-type hidden struct{ N int }
+type hidden struct {
+	mu sync.Mutex
+	N  int
+}
+
+// Locked synchronises, so it can run only inside an execution.
+func (h *hidden) Locked() *hidden {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return h
+}
 
 // New returns a type that no other package can name.
-func New(n ...int) *hidden { return &hidden{n[0] + len(Registered)} }
+func New(n ...int) *hidden { return &hidden{N: n[0] + len(Registered)} }
