@@ -3,6 +3,7 @@ package harness
 import (
 	"context"
 	"fmt"
+	"os"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -126,6 +127,7 @@ func (c *Config) modelsAmong(asked []string) []string {
 func (c *Check) run(explore func(*Check)) time.Duration {
 	turn.Lock()
 	defer turn.Unlock()
+	defer collectLessOften()()
 	command.tell(Message{Kind: BeginCheck, Test: c.t.Name(), Model: c.modelName})
 	start, spent := time.Now(), histories[c.t.Name()].spent
 	var cancel context.CancelFunc
@@ -222,4 +224,14 @@ func (c *Check) describeFailure() string {
 		deep = "VIEWFRONT_DEEP=1 "
 	}
 	return fmt.Sprintf("%s\n\nReplay: %sVIEWFRONT_REPLAY=%s go test -tags vmem -run '^%s$'", text, deep, f.Token, topLevel(c.t.Name()))
+}
+
+// collectLessOften suits the garbage collector to a search, whose heap is tiny and
+// all garbage after each execution, unless the user has set GOGC.
+func collectLessOften() (restore func()) {
+	if os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	old := debug.SetGCPercent(400)
+	return func() { debug.SetGCPercent(old) }
 }

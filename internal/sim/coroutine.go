@@ -66,9 +66,8 @@ func (t *Thread) live() {
 		t.started = false
 		if !returned {
 			t.co.exiting = true
-			if !t.aborting {
-				t.guard(t.finish)
-			}
+			t.started = true
+			t.guard(t.finish)
 			t.co.yield(struct{}{})
 		}
 	}()
@@ -85,12 +84,19 @@ func (t *Thread) work() {
 	t.finish()
 }
 
-// finish makes the event that a Join waits for.
+// ending is the Value of the Signal that ends a thread, which a Join waits for.
+const ending = 1
+
+// finish asks for t's last event. No code follows it, so t need not wait for it.
 func (t *Thread) finish() {
-	t.started = true
-	t.op = graph.Op{Kind: graph.Signal, Value: 1}
-	t.perform()
-	t.op = graph.Op{Kind: graph.Done}
+	switch {
+	case t.aborting:
+		return
+	case t.probe != nil:
+		t.stop(nil)
+	}
+	t.checkContexts()
+	t.op, t.stack = graph.Op{Kind: graph.Signal, Value: ending}, nil
 }
 
 // guard runs f, and turns a panic into a failure.

@@ -107,8 +107,10 @@ func (r *Run) sync() error {
 	for r.err == nil && len(r.applied) < r.g.Size() {
 		before := len(r.applied)
 		for i := 0; i < len(r.live) && r.err == nil; i++ {
-			if t := r.live[i]; t.ready() && t.apply() {
-				t.resume()
+			for t := r.live[i]; r.err == nil && t.ready(); {
+				if t.apply() {
+					t.resume()
+				}
 			}
 		}
 		if len(r.applied) == before && r.err == nil && (r.phase == len(r.g.Barriers()) || !r.idle()) {
@@ -147,6 +149,7 @@ func (r *Run) restart() {
 func (r *Run) unwind() {
 	for _, t := range r.live {
 		t.abort()
+		t.steps = 0
 	}
 	r.live = r.live[:0]
 	r.memory.reset()

@@ -32,24 +32,16 @@ func (t *Thread) ready() bool {
 		return false
 	}
 	e := r.g.Event(events[t.steps])
-	if e.Stamp >= r.horizon() {
-		return false
-	}
-	if e.From == graph.None {
-		return true
-	}
-	cause := r.g.Event(e.From)
-	if cause.Thread == graph.NoThread {
-		return true
-	}
-	if int(cause.Thread) >= len(r.threads) {
-		return false
-	}
-	u := r.threads[cause.Thread]
-	return u != nil && u.number < len(r.live) && r.live[u.number] == u && int(cause.Index) < u.steps
+	return e.Stamp < r.horizon() && (e.From == graph.None || r.happened(e.From))
 }
 
-// apply feeds t its next step, and reports whether that completes t.op.
+// happened reports whether an event has been fed to its thread in this execution.
+func (r *Run) happened(id graph.ID) bool {
+	e := r.g.Event(id)
+	return e.Thread == graph.NoThread || int(e.Thread) < len(r.threads) && r.threads[e.Thread] != nil && int(e.Index) < r.threads[e.Thread].steps
+}
+
+// apply feeds t its next step, and reports whether t has code to run after it.
 func (t *Thread) apply() bool {
 	r := t.run
 	id := r.g.Events(t.id)[t.steps]
@@ -75,6 +67,10 @@ func (t *Thread) apply() bool {
 	}
 	if e.IsAccess() && r.OrdinaryGo {
 		r.shadow.atomic(t)
+	}
+	if t.op.Kind == graph.Signal && t.op.Value == ending {
+		t.op = graph.Op{Kind: graph.Done}
+		return false
 	}
 	return r.err == nil && (!e.Wait || e.Succeeds(e.Value))
 }
