@@ -4,6 +4,8 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // value translates an expression whose value is used.
@@ -29,10 +31,10 @@ func (f *file) value(e ast.Expr) string {
 // target translates an expression that is assigned to.
 func (f *file) target(e ast.Expr) string {
 	e = ast.Unparen(e)
-	if index, ok := e.(*ast.IndexExpr); ok && is[*types.Map](f.Info.TypeOf(index.X)) {
+	if index, ok := e.(*ast.IndexExpr); ok && sharing.Is[*types.Map](f.Info.TypeOf(index.X)) {
 		return f.contents("Write", index.X) + "[" + f.value(index.Index) + "]"
 	}
-	if v := rootVariable(f.Info, e); v != nil && v.Kind() == types.PackageVar && f.env.Standard(v.Pkg().Path()) {
+	if v := sharing.RootVariable(f.Info, e); v != nil && v.Kind() == types.PackageVar && f.env.Standard(v.Pkg().Path()) {
 		return f.through("Borrow", f.place(e))
 	}
 	return f.checked(e, func(e ast.Expr) string {
@@ -62,7 +64,7 @@ func (f *file) through(check, variable string) string {
 // contents translates a map or slice whose elements are all about to be read or written.
 func (f *file) contents(verb string, e ast.Expr) string {
 	var check string
-	switch core(f.Info.TypeOf(e)).(type) {
+	switch sharing.Core(f.Info.TypeOf(e)).(type) {
 	case *types.Map:
 		check = verb + "Map"
 	case *types.Slice:
@@ -98,7 +100,7 @@ func (f *file) operation(e ast.Expr) string {
 	case *ast.FuncLit:
 		return f.functionText(e, f.Info.TypeOf(e).(*types.Signature), e.Body)
 	case *ast.IndexExpr:
-		if f.Info.Types[e.X].IsValue() && is[*types.Map](f.Info.TypeOf(e.X)) {
+		if f.Info.Types[e.X].IsValue() && sharing.Is[*types.Map](f.Info.TypeOf(e.X)) {
 			return f.contents("Read", e.X) + "[" + f.value(e.Index) + "]"
 		}
 		return f.indexed(e, e.X)
@@ -139,7 +141,7 @@ func (f *file) checkedPlace(e ast.Expr) string {
 func (f *file) indexed(e, operand ast.Expr) string {
 	return f.splice(e, func(n ast.Node) string {
 		t := f.Info.TypeOf(operand)
-		if n == operand && f.Info.Types[operand].IsValue() && (is[*types.Array](t) || core(t) == nil) {
+		if n == operand && f.Info.Types[operand].IsValue() && (sharing.Is[*types.Array](t) || sharing.Core(t) == nil) {
 			return f.place(operand)
 		}
 		return f.node(n)
@@ -177,22 +179,22 @@ type operand struct {
 // that the pointers among them are checked.
 func (f *file) receiver(x ast.Expr, s *types.Selection) operand {
 	r := operand{typ: f.Info.TypeOf(x)}
-	if f.shared(x) && !is[*types.Pointer](r.typ) {
+	if f.shared(x) && !sharing.Is[*types.Pointer](r.typ) {
 		r.text, r.shared = f.place(x), true
 	} else {
 		r.text = f.value(x)
 	}
 	path := s.Index()
 	for _, i := range path[:len(path)-1] {
-		if p, ok := core(r.typ).(*types.Pointer); ok {
+		if p, ok := sharing.Core(r.typ).(*types.Pointer); ok {
 			r.typ, r.shared = p.Elem(), true
 		}
-		field := core(r.typ).(*types.Struct).Field(i)
+		field := sharing.Core(r.typ).(*types.Struct).Field(i)
 		if !field.Exported() && field.Pkg() != f.Types {
 			return r
 		}
 		r.text, r.typ = r.text+"."+field.Name(), field.Type()
-		if r.shared && is[*types.Pointer](r.typ) {
+		if r.shared && sharing.Is[*types.Pointer](r.typ) {
 			r.text, r.shared = f.through("Read", r.text), false
 		}
 	}
@@ -204,13 +206,13 @@ func (f *file) receiver(x ast.Expr, s *types.Selection) operand {
 func (f *file) methodReceiver(r operand, method *types.Func) string {
 	_, pointer := r.typ.Underlying().(*types.Pointer)
 	check := "Read" // a value receiver is copied
-	if hasPointerReceiver(method) {
+	if sharing.HasPointerReceiver(method) {
 		check = receiverCheck(method)
 	}
 	switch {
 	case f.unhooked || check == "":
 		return r.text
-	case pointer && hasPointerReceiver(method):
+	case pointer && sharing.HasPointerReceiver(method):
 		return f.hook(check, r.text)
 	case pointer:
 		return "(*" + f.hook(check, r.text) + ")"

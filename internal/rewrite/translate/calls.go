@@ -6,6 +6,8 @@ import (
 	"strconv"
 
 	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // builtin returns the name of the built-in function that is called, if one is.
@@ -58,17 +60,17 @@ func (f *file) builtinCall(name string, call *ast.CallExpr) string {
 	case name == "Sizeof" || name == "Alignof" || name == "Offsetof":
 		defer scoped(&f.unhooked, true)()
 	case f.Info.Types[call].Value != nil || spread:
-	case name == "make" && is[*types.Chan](first):
+	case name == "make" && sharing.Is[*types.Chan](first):
 		return f.hook("Make", f.splice(call, f.node))
 	case name == "close":
 		return f.hook("Close", f.value(call.Args[0]))
-	case name == "len" && (is[*types.Chan](first) || core(first) == nil):
+	case name == "len" && (sharing.Is[*types.Chan](first) || sharing.Core(first) == nil):
 		return f.hook("Len", f.value(call.Args[0]))
-	case name == "len" && is[*types.Map](first):
+	case name == "len" && sharing.Is[*types.Map](first):
 		return f.withArguments(call, func(int) string { return "Read" })
 	case name == "delete" || name == "clear":
 		return f.withArguments(call, func(i int) string { return []string{"Write", ""}[i] })
-	case name == "copy" && is[*types.Slice](first):
+	case name == "copy" && sharing.Is[*types.Slice](first):
 		return f.hook("Copy", f.value(call.Args[0]), f.sliceOrBytes(call.Args[1]))
 	case name == "append" && call.Ellipsis.IsValid():
 		return f.hook("AppendSlice", f.value(call.Args[0]), f.sliceOrBytes(call.Args[1]))
@@ -96,13 +98,13 @@ func (f *file) appendCall(call *ast.CallExpr) string {
 
 // sliceOrBytes translates the source of a copy or an append, which may be a string.
 func (f *file) sliceOrBytes(e ast.Expr) string {
-	if is[*types.Slice](f.Info.TypeOf(e)) || f.Info.Types[e].IsNil() {
+	if sharing.Is[*types.Slice](f.Info.TypeOf(e)) || f.Info.Types[e].IsNil() {
 		return f.value(e)
 	}
 	return f.hook("Bytes", f.value(e))
 }
 
 func isString(t types.Type) bool {
-	b, ok := core(t).(*types.Basic)
+	b, ok := sharing.Core(t).(*types.Basic)
 	return ok && b.Info()&types.IsString != 0
 }

@@ -6,6 +6,8 @@ import (
 	"go/types"
 	"strconv"
 	"strings"
+
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 func (f *file) receive(e *ast.UnaryExpr) string {
@@ -18,7 +20,7 @@ func (f *file) receive(e *ast.UnaryExpr) string {
 // sendOperands passes the channel and the value in two calls, so that the
 // channel alone decides the type to which the value is converted.
 func (f *file) sendOperands(hook string, s *ast.SendStmt) string {
-	c, ok := core(f.Info.TypeOf(s.Chan)).(*types.Chan)
+	c, ok := sharing.Core(f.Info.TypeOf(s.Chan)).(*types.Chan)
 	if !ok || mayBeEmptyStruct(c.Elem()) {
 		f.sendsSignals = true
 	}

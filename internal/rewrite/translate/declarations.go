@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // declaration translates a top-level declaration. Initialisers and init
@@ -149,7 +151,7 @@ func (f *file) harmlessFunction(call *ast.CallExpr) (string, bool) {
 	selector, _ := call.Fun.(*ast.SelectorExpr)
 	s := f.Info.Selections[selector]
 	if s == nil || s.Kind() != types.MethodVal || len(s.Index()) > 1 || types.IsInterface(s.Recv()) ||
-		hasPointerReceiver(s.Obj()) != is[*types.Pointer](s.Recv()) {
+		sharing.HasPointerReceiver(s.Obj()) != sharing.Is[*types.Pointer](s.Recv()) {
 		return "", false
 	}
 	receiver, ok := f.zeroResults(selector.X)

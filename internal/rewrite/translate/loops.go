@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // forLoop marks the start of each round, so that the runtime can tell a round
@@ -71,8 +73,8 @@ func (f *file) carried(n ast.Node, before, from token.Pos) []string {
 		if loop, ok := n.(*ast.ForStmt); ok && inner == loop.Init {
 			return false
 		}
-		for _, e := range assigned(inner) {
-			v := rootVariable(f.Info, e)
+		for _, e := range sharing.Assigned(inner) {
+			v := sharing.RootVariable(f.Info, e)
 			if v != nil && from <= e.Pos() && v.Kind() != types.PackageVar &&
 				!f.tracked[v] && v.Pos() < before && !slices.Contains(names, v.Name()) {
 				names = append(names, v.Name())
@@ -114,10 +116,10 @@ func (f *file) labeled(s *ast.LabeledStmt) string {
 // rangeLoop turns a range over a channel, map or slice into a three-clause
 // loop, whose variables are shared or fresh in each round by the same rule.
 func (f *file) rangeLoop(s *ast.RangeStmt) string {
-	variables := assigned(s)
+	variables := sharing.Assigned(s)
 	iterator, count := "", 2
 	operand := func() string { return f.alone(s.X) }
-	switch core(f.Info.TypeOf(s.X)).(type) {
+	switch sharing.Core(f.Info.TypeOf(s.X)).(type) {
 	case *types.Chan:
 		iterator, count = "RangeChannel", 1
 	case *types.Map:
@@ -171,7 +173,7 @@ func (f *file) plainRange(s *ast.RangeStmt) string {
 			return startBlock(f.node(n), f.rangeWrites(s))
 		case n == s.Key || n == s.Value:
 			defer scoped(&f.unhooked, true)()
-		case isBlank(s.Value) && (is[*types.Array](f.Info.TypeOf(s.X)) || is[*types.Pointer](f.Info.TypeOf(s.X))):
+		case isBlank(s.Value) && (sharing.Is[*types.Array](f.Info.TypeOf(s.X)) || sharing.Is[*types.Pointer](f.Info.TypeOf(s.X))):
 			defer scoped(&f.unhooked, f.repeatable(s.X))() // only its length is used
 		}
 		return f.node(n)
@@ -181,7 +183,7 @@ func (f *file) plainRange(s *ast.RangeStmt) string {
 // rangeWrites returns checks for the loop's own writes to its variables.
 func (f *file) rangeWrites(s *ast.RangeStmt) (checks string) {
 	defer f.openUnit()()
-	for _, e := range assigned(s) {
+	for _, e := range sharing.Assigned(s) {
 		id, _ := e.(*ast.Ident)
 		if v, _ := f.Info.Defs[id].(*types.Var); v != nil && f.tracked[v] {
 			checks += f.hook("Fresh", "&"+id.Name) + ";"

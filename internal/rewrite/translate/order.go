@@ -5,6 +5,8 @@ import (
 	"go/token"
 	"go/types"
 	"strings"
+
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // A unit is a group of operands that are evaluated together, such as the two
@@ -72,7 +74,7 @@ func (f *file) runsCode(call *ast.CallExpr) bool {
 		return true
 	}
 	for _, arg := range call.Args {
-		if f.lastEvent(arg) != nil || f.Info.Types[arg].IsValue() && is[*types.Chan](f.Info.TypeOf(arg)) {
+		if f.lastEvent(arg) != nil || f.Info.Types[arg].IsValue() && sharing.Is[*types.Chan](f.Info.TypeOf(arg)) {
 			return true
 		}
 	}

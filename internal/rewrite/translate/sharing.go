@@ -7,15 +7,6 @@ import (
 	"github.com/viewfront/viewfront/internal/sharing"
 )
 
-var (
-	assigned           = sharing.Assigned
-	core               = sharing.Core
-	hasPointerReceiver = sharing.HasPointerReceiver
-	rootVariable       = sharing.RootVariable
-)
-
-func is[T types.Type](t types.Type) bool { return sharing.Is[T](t) }
-
 func trackedLocals(p Package) map[*types.Var]bool {
 	var files []*ast.File
 	for _, source := range p.Files {
