@@ -16,7 +16,7 @@ var layers = []string{
 	"internal/structtest", "internal/spectable", "stress/spec", "stress/view", "stress", "internal/harness", "internal/report",
 	"stack", "queue", "lock", "exchanger", "vmem",
 	"internal/sim", "internal/sim/search", "internal/sim/model", "internal/sim/graph", "internal/sim/trace",
-	"internal/pad", "internal/inline", "internal",
+	"internal/pad", "internal/inline", "internal/pointers", "internal",
 }
 
 var structures = []string{"stack", "queue", "lock", "exchanger"}
@@ -73,7 +73,7 @@ func TestImportsRunOneWay(t *testing.T) {
 }
 
 func TestStructuresAreLight(t *testing.T) {
-	allowed := append([]string{"vmem", "internal/pad", "internal/inline"}, structures...)
+	allowed := append([]string{"vmem", "internal/pad", "internal/inline", "internal/pointers"}, structures...)
 	args := []string{"-tags=", "-deps"}
 	for _, structure := range structures {
 		args = append(args, "./"+structure)

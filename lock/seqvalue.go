@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"unsafe"
 
+	"github.com/viewfront/viewfront/internal/pointers"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -29,8 +30,8 @@ const wordSize = 8
 // pointer, string, slice, map, channel, function or interface, since the
 // garbage collector would not see them.
 func NewSeqValue[T any](v T) *SeqValue[T] {
-	if t := reflect.TypeFor[T](); hasPointers(t) {
-		panic("lock: SeqValue needs a pointer-free type, and " + t.String() + " contains pointers")
+	if pointers.In[T]() {
+		panic("lock: SeqValue needs a pointer-free type, and " + reflect.TypeFor[T]().String() + " contains pointers")
 	}
 	c := &SeqValue[T]{words: make([]vmem.Uint64, (unsafe.Sizeof(v)+wordSize-1)/wordSize)}
 	c.write(bytesOf(&v))
@@ -105,22 +106,4 @@ func (c *SeqValue[T]) mustBeMade() {
 
 func bytesOf[T any](p *T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(p)), unsafe.Sizeof(*p))
-}
-
-func hasPointers(t reflect.Type) bool {
-	switch t.Kind() {
-	case reflect.Array:
-		return t.Len() > 0 && hasPointers(t.Elem())
-	case reflect.Struct:
-		for field := range t.Fields() {
-			if hasPointers(field.Type) {
-				return true
-			}
-		}
-		return false
-	case reflect.Pointer, reflect.UnsafePointer, reflect.String, reflect.Slice,
-		reflect.Map, reflect.Chan, reflect.Func, reflect.Interface:
-		return true
-	}
-	return false
 }

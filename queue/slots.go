@@ -2,10 +2,10 @@ package queue
 
 import (
 	"math/bits"
-	"reflect"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/internal/pointers"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -18,7 +18,9 @@ const maxCapacity = 1 << min(bits.UintSize-2, 62-flagBits)
 type slots[T any] struct {
 	items    []vmem.Plain[T] // the capacity rounded up to a power of two, so that positions may wrap
 	capacity int
-	scrub    bool // T holds pointers, so a slot is zeroed when it is read
+	// T holds pointers, so a slot is zeroed when it is read. Otherwise consumers
+	// only read the slots, and never take their lines from producers.
+	scrub bool
 }
 
 func checkCapacity(constructor string, capacity int) {
@@ -35,7 +37,7 @@ func makeSlots[T any](constructor string, capacity int) slots[T] {
 	return slots[T]{
 		items:    make([]vmem.Plain[T], 1<<bits.Len(uint(capacity-1))),
 		capacity: capacity,
-		scrub:    holdsPointers(reflect.TypeFor[T]()),
+		scrub:    pointers.In[T](),
 	}
 }
 
@@ -105,21 +107,4 @@ func (s *slots[T]) prepare(p position, n int) int {
 		s.clear(p, n)
 	}
 	return n
-}
-
-// holdsPointers reports whether a value of type t can keep memory alive. If it
-// cannot, consumers only read the slots, and never take their lines from producers.
-func holdsPointers(t reflect.Type) bool {
-	switch t.Kind() {
-	case reflect.Array:
-		return t.Len() > 0 && holdsPointers(t.Elem())
-	case reflect.Struct:
-		for i := range t.NumField() {
-			if holdsPointers(t.Field(i).Type) {
-				return true
-			}
-		}
-		return false
-	}
-	return t.Kind() > reflect.Complex128 // the kinds up to it are the booleans and numbers
 }

@@ -4,11 +4,11 @@ import (
 	"context"
 	"iter"
 	"math"
-	"reflect"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/internal/pointers"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -57,7 +57,7 @@ func NewUnbounded[T any]() *Unbounded[T] {
 }
 
 func newUnbounded[T any](start position, firstSegment, maxSegment int) *Unbounded[T] {
-	q := &Unbounded[T]{maxSegment: maxSegment, scrub: holdsPointers(reflect.TypeFor[T]())}
+	q := &Unbounded[T]{maxSegment: maxSegment, scrub: pointers.In[T]()}
 	s := newSegment[T](start, firstSegment)
 	q.first.segment.Store(s, vmem.Relaxed)
 	q.last.segment.Store(s, vmem.Relaxed)
