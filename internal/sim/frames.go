@@ -37,6 +37,12 @@ func HideFrames(prefix string) {
 
 func isOurs(function string) bool { return strings.HasPrefix(function, ownPackage+".(") }
 
+// isStructure reports whether s is in one of this module's structures, whose
+// loops call nothing that keeps state outside cells.
+func isStructure(s trace.Source) bool {
+	return strings.HasPrefix(s.Function, module) && !strings.HasSuffix(s.File, "_test.go")
+}
+
 func isHidden(s trace.Source) bool {
 	hidden.RLock()
 	defer hidden.RUnlock()

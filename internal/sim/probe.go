@@ -29,6 +29,7 @@ type probe struct {
 type probeKey struct {
 	hint   *hint
 	events int
+	thread graph.Thread // for a loop that calls out: each caller may bring its own limit
 }
 
 // A hiddenState says that a probed loop did something new, after so many rounds.
@@ -70,7 +71,11 @@ func (t *Thread) startProbe(l *Loop, h *hint) bool {
 		return false
 	}
 	t.ownProbe = probe{hint: h, round: events[l.start:t.steps], limit: 1}
-	if key := (probeKey{h, t.steps - l.start}); !r.probed[key] {
+	key := probeKey{hint: h, events: t.steps - l.start}
+	if h.calls {
+		key.thread = t.id
+	}
+	if !r.probed[key] {
 		r.probed[key], t.ownProbe.limit = true, longProbe
 	}
 	t.probe, l.probed = &t.ownProbe, true
@@ -97,6 +102,7 @@ func (t *Thread) probing(l *Loop) bool {
 	t.probe, t.run.spoiled = nil, t.run.spoiled || p.limit == longProbe
 	t.BlockSpinning(Point{t.id, l.start})
 	l.previous, l.start, l.hint, l.probed = l.start, t.steps, p.hint, false
+	l.assigned, l.lastAssigned = t.assigned, t.assigned-l.assigned
 	return true
 }
 

@@ -27,6 +27,8 @@ type Loop struct {
 	effects         int
 	repeats         int
 	probed          bool // by the thread's probe
+
+	assigned, lastAssigned uint64 // the thread's sum when this round began, and what the last one added
 }
 
 // A site is the innermost part of the stack at a hint.
@@ -41,6 +43,7 @@ type hint struct {
 	repeats int
 	loop    ast.Node
 	marked  bool
+	calls   bool // into code that may keep state
 }
 
 var hints struct {
@@ -53,7 +56,7 @@ func (t *Thread) BeginLoop(l *Loop) {
 	if t.probe != nil && l.probed {
 		t.stop(nil)
 	}
-	*l = Loop{thread: t, run: t.run.number, previous: t.steps, start: t.steps, effects: t.effects}
+	*l = Loop{thread: t, run: t.run.number, previous: t.steps, start: t.steps, effects: t.effects, assigned: t.assigned}
 }
 
 // Spin ends a round of a loop.
@@ -82,6 +85,16 @@ func (t *Thread) Quiet(f func()) {
 // Effects counts t's steps that make a spin round count as progress.
 func (t *Thread) Effects() int { return t.effects }
 
+// Assign says that t assigns an ordinary variable. value is what the variable
+// holds if it is a number, and otherwise 0. A round that assigns must be repeated,
+// with the same values, before it blocks: so a count is seen wherever it is kept.
+func (t *Thread) Assign(value uint64) {
+	if t.probe == nil {
+		mixed := (value + 1) * 0x9E3779B97F4A7C15
+		t.assigned += mixed ^ mixed>>29
+	}
+}
+
 // BlockSpinning is Block for a spin loop: if it never ends, that is a livelock.
 func (t *Thread) BlockSpinning(since Point) {
 	t.spinning = true
@@ -95,13 +108,14 @@ func (t *Thread) spin(l *Loop, h *hint) {
 	}
 	whole := l.hint == h || l.hint == nil && h.marked || l.hint != nil && h.loop != nil && l.hint.loop == h.loop
 	fruitless := whole && l.thread == t && l.run == t.run.number && l.effects == t.effects
-	if fruitless && l.previous < l.start && t.repeatsRound(l) || fruitless && l.hint != nil && l.previous == t.steps {
+	assigned := t.assigned - l.assigned
+	if fruitless && assigned == l.lastAssigned && (l.previous < l.start && t.repeatsRound(l) || l.hint != nil && l.previous == t.steps) {
 		l.repeats++
 	} else {
 		l.repeats = 0
 	}
-	// A fruitless round can still move the thread's view, which OnState may look at.
-	moved := len(t.run.onState) > 0 && l.repeats == 0
+	// A fruitless round can still move a variable, or the thread's view, which OnState may look at.
+	moved := (assigned != 0 || len(t.run.onState) > 0) && l.repeats == 0
 	if fruitless && l.repeats-t.run.repeats[h] >= h.repeats && !moved {
 		if t.startProbe(l, h) {
 			return
@@ -113,7 +127,7 @@ func (t *Thread) spin(l *Loop, h *hint) {
 	if !fruitless {
 		l.start = t.steps // an unknown round is no round to repeat
 	}
-	*l = Loop{t, t.run.number, h, l.start, t.steps, t.effects, l.repeats, false}
+	*l = Loop{t, t.run.number, h, l.start, t.steps, t.effects, l.repeats, false, t.assigned, assigned}
 }
 
 // repeatsRound reports whether the round just ended read what the one before did.
@@ -189,6 +203,9 @@ func analyse(s site) *hint {
 			break
 		}
 		h.repeats = max(h.repeats, found.Repeats)
+		if found.Calls && !isStructure(sources[i]) {
+			h.repeats, h.calls = max(h.repeats, 1), true
+		}
 		if found.InLoop {
 			if direct {
 				h.loop, h.marked = found.Loop, found.Marked

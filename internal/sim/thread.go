@@ -42,7 +42,8 @@ type threadState struct {
 	last   graph.ID // the latest of them
 	serial uint64   // and its Serial
 
-	effects  int // steps that a spin round cannot take back
+	effects  int    // steps that a spin round cannot take back
+	assigned uint64 // a sum of hashes: see Assign
 	quiet    int
 	unseen   int // plain accesses since the latest event
 	spinning bool

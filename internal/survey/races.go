@@ -8,21 +8,22 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // memoryHooks is appended to a file that has race checks.
 const memoryHooks = `
 //go:linkname _viewfrontAccess%[1]d ` + harnessPackage + `.AccessedMemory
-func _viewfrontAccess%[1]d(p _viewfrontUnsafe.Pointer, size uintptr, write bool)
+func _viewfrontAccess%[1]d(p _viewfrontUnsafe.Pointer, size uintptr, how int)
 
-func _viewfrontAt%[1]d[T interface{}](write bool, p *T) *T {
-	_viewfrontAccess%[1]d(_viewfrontUnsafe.Pointer(p), _viewfrontUnsafe.Sizeof(*p), write)
+func _viewfrontAt%[1]d[T interface{}](how int, p *T) *T {
+	_viewfrontAccess%[1]d(_viewfrontUnsafe.Pointer(p), _viewfrontUnsafe.Sizeof(*p), how)
 	return p
 }
 
-func _viewfrontMap%[1]d[M interface{}](write bool, m M) M {
-	_viewfrontAccess%[1]d(*(*_viewfrontUnsafe.Pointer)(_viewfrontUnsafe.Pointer(&m)), 1, write)
+func _viewfrontMap%[1]d[M interface{}](how int, m M) M {
+	_viewfrontAccess%[1]d(*(*_viewfrontUnsafe.Pointer)(_viewfrontUnsafe.Pointer(&m)), 1, how)
 	return m
 }
 `
@@ -63,7 +64,7 @@ func (c *checker) check(e ast.Expr, stack []ast.Node) {
 	case *ast.UnaryExpr:
 		// A weak atomic can publish an object ahead of its first values.
 		if _, made := ast.Unparen(e.X).(*ast.CompositeLit); made && e.Op == token.AND {
-			c.wraps = append(c.wraps, Wrap{e, c.call("At", true), ")"})
+			c.wraps = append(c.wraps, Wrap{e, c.call("At", harness.Create), ")"})
 		}
 		return
 	case *ast.IndexExpr:
@@ -88,7 +89,13 @@ func (c *checker) check(e ast.Expr, stack []ast.Node) {
 	write := slices.Contains(sharing.Assigned(parent), outer)
 	assignment, _ := parent.(*ast.AssignStmt)
 	_, ranges := parent.(*ast.RangeStmt)
-	before = fmt.Sprintf(before, c.call(hook, write))
+	how := harness.Read
+	if basic, ok := c.info.TypeOf(operand).Underlying().(*types.Basic); write && ok && basic.Info()&types.IsNumeric != 0 {
+		how = harness.AssignNumber
+	} else if write {
+		how = harness.Assign
+	}
+	before = fmt.Sprintf(before, c.call(hook, how))
 	switch {
 	case write && (ranges || assignment != nil && assignment.Tok == token.DEFINE):
 	case !c.callFollows(e, stack):
@@ -98,8 +105,8 @@ func (c *checker) check(e ast.Expr, stack []ast.Node) {
 	}
 }
 
-func (c *checker) call(hook string, write bool) string {
-	return fmt.Sprintf("_viewfront%s%d(%t, ", hook, c.id, write)
+func (c *checker) call(hook string, how harness.Access) string {
+	return fmt.Sprintf("_viewfront%s%d(%d, ", hook, c.id, how)
 }
 
 func isParen(n ast.Node) bool {

@@ -23,6 +23,8 @@ type Hint struct {
 	Loop ast.Node
 	// Marked says that the hint's Reset is called exactly at the top of Loop.
 	Marked bool
+	// Calls says that the loop calls something which may keep state of its own.
+	Calls bool
 }
 
 // Analyse describes the call of callee at a line. It reports false if the
@@ -66,11 +68,11 @@ func analyse(c call) Hint {
 		if jumps(function) {
 			return Hint{Repeats: Counts} // a loop made with goto is not followed
 		}
-		return Hint{Repeats: repeats(function)}
+		return Hint{Repeats: repeats(function, nil)}
 	}
 
 	inner := c.path[loops[0]]
-	hint := Hint{InLoop: true, Repeats: repeats(inner)}
+	hint := Hint{InLoop: true, Repeats: repeats(inner, c.path[loops[0]:]), Calls: callsOut(inner)}
 	if endsRound(c.path[loops[0]:]) {
 		hint.Loop, hint.Marked = inner, marked(c, loops[0])
 	}
@@ -83,20 +85,13 @@ func analyse(c call) Hint {
 		hint.Repeats = max(hint.Repeats, 1)
 	}
 	for _, i := range loops[1:] {
-		if outer := c.path[i]; !within(declared, body(outer)) && repeats(outer) > 0 {
+		if outer := c.path[i]; !within(declared, body(outer)) && repeats(outer, nil) > 0 {
 			hint.Repeats = max(hint.Repeats, 1)
+		} else if !within(declared, body(outer)) {
+			hint.Calls = hint.Calls || callsOut(outer)
 		}
 	}
 	return hint
-}
-
-func jumps(function ast.Node) bool {
-	for n := range ast.Preorder(function) {
-		if branch, ok := n.(*ast.BranchStmt); ok && branch.Tok == token.GOTO {
-			return true
-		}
-	}
-	return false
 }
 
 func within(p token.Pos, n ast.Node) bool { return n != nil && n.Pos() <= p && p < n.End() }

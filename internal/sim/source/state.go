@@ -12,18 +12,23 @@ type assignment struct {
 	target string
 	inputs []string
 	outer  bool // the variable outlives a round
+	apart  bool // it is never made in the same turn of the loop as the hint
 }
 
 // repeats returns Hint.Repeats for a loop, or for a function that is called once
-// a round.
-func repeats(scope ast.Node) int {
+// a round. toHint, if not nil, is the path from the loop down to its hint.
+func repeats(scope ast.Node, toHint []ast.Node) int {
 	if _, ok := scope.(*ast.RangeStmt); ok || readsClock(scope) {
 		return Counts
 	}
-	all := assignments(scope)
-	carried := 0
+	all := assignments(scope, toHint)
+	carried, progress := 0, 0
 	for _, a := range all {
 		if !a.outer || overwrittenFirst(scope, a.target) {
+			continue
+		}
+		if a.apart {
+			progress = 1 // between two hints there may be turns that got somewhere
 			continue
 		}
 		if feeds(all, a.target, a.inputs, map[string]bool{}) {
@@ -31,7 +36,7 @@ func repeats(scope ast.Node) int {
 		}
 		carried++
 	}
-	return carried
+	return carried + progress
 }
 
 func readsClock(scope ast.Node) (found bool) {
@@ -43,7 +48,7 @@ func readsClock(scope ast.Node) (found bool) {
 	return found
 }
 
-func assignments(scope ast.Node) []assignment {
+func assignments(scope ast.Node, toHint []ast.Node) []assignment {
 	var all []assignment
 	loop, _ := scope.(*ast.ForStmt)
 	ast.PreorderStack(scope, nil, func(n ast.Node, stack []ast.Node) bool {
@@ -59,7 +64,7 @@ func assignments(scope ast.Node) []assignment {
 		}
 		for _, target := range targets {
 			if name := types.ExprString(target); name != "_" {
-				all = append(all, assignment{name, inputs, !local(target, scope)})
+				all = append(all, assignment{name, inputs, !local(target, scope), apart(append(stack, n), toHint)})
 			}
 		}
 		return true

@@ -1,0 +1,79 @@
+//go:build vmem
+
+package sim_test
+
+import (
+	"testing"
+
+	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+	"github.com/viewfront/viewfront/vmem"
+)
+
+func TestRoundsThatRememberInACallee(t *testing.T) {
+	wantOutcomes(t, sim.Options{}, func(t *thread) (saw [2]bool) {
+		var x vmem.Uint32
+		done := func() bool {
+			v := x.Load(vmem.Relaxed)
+			if v < 2 {
+				saw[v] = true
+			}
+			return v == 2
+		}
+		parallel(t, func(*thread) {
+			var b vmem.Backoff
+			for b.Reset(); !done(); b.Spin() {
+			}
+		}, func(*thread) {
+			x.Store(1, vmem.Relaxed)
+			x.Store(2, vmem.Relaxed)
+		})
+		return saw
+	}, "[false false]", "[false true]", "[true false]", "[true true]")
+}
+
+func TestEachThreadBringsItsOwnPatience(t *testing.T) {
+	body := func(t *thread) {
+		var flag vmem.Bool
+		waiter := func(p patience) func(*thread) {
+			return func(t *thread) {
+				var b vmem.Backoff
+				for b.Reset(); !flag.Load(vmem.Relaxed); b.Spin() {
+					if !p.lasts() {
+						t.Fail(trace.Assertion, "gave up")
+					}
+				}
+			}
+		}
+		parallel(t, waiter(patience{1 << 30}), waiter(patience{9}), func(*thread) { flag.Store(true, vmem.Relaxed) })
+	}
+	if result := sim.Explore(t.Context(), sim.Options{MaxSteps: 200}, body); result.Verdict == sim.Verified {
+		t.Error("verified, though the second waiter can give up")
+	}
+}
+
+func TestLoopThatCountsWhatItGets(t *testing.T) {
+	body := func(sent int) func(*thread) {
+		return func(t *thread) {
+			var ready [3]vmem.Bool
+			parallel(t, func(*thread) {
+				var b vmem.Backoff
+				for got := 0; got < len(ready); {
+					if ready[got].Load(vmem.Relaxed) {
+						got++
+					} else {
+						b.Spin()
+					}
+				}
+			}, func(*thread) {
+				for i := range sent {
+					ready[i].Store(true, vmem.Relaxed)
+				}
+			})
+		}
+	}
+	inEverySearch(t, func(t *testing.T, o sim.Options) {
+		wantOutcomes(t, o, func(t *thread) bool { body(3)(t); return true }, "true")
+		wantFailure(t, o, trace.Livelock, body(2))
+	})
+}
