@@ -78,7 +78,9 @@ func (e *exploration) watch(ctx context.Context) Result {
 			blocked = 0
 		}
 		result := Result{Executions: e.pulse.executions.Load()}
-		switch where := at(firstUserFrame(dump.Frames)); {
+		switch where, stray := at(firstUserFrame(dump.Frames)), e.pulse.stray.Load(); {
+		case stray != nil:
+			result.Verdict, result.Reason = Refused, *stray
 		case blocked >= blockedTicks:
 			result.Verdict = Refused
 			result.Reason = fmt.Sprintf("a thread is blocked outside the simulator (%s)%s", dump.State, where)
@@ -107,5 +109,6 @@ func (p *pulse) stalled() (goroutine.Dump, bool) {
 	}
 	registry.Unlock()
 	dump, ok := goroutine.Find(id)
-	return dump, ok && !strings.HasPrefix(dump.State, "coroutine")
+	// A thread in this state has handed over to the search, or to a stray from iter.Pull.
+	return dump, ok && (!strings.HasPrefix(dump.State, "coroutine") || p.stray.Load() != nil)
 }
