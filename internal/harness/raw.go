@@ -15,11 +15,22 @@ var running atomic.Pointer[simulated]
 
 // ReachedRaw is called, from code that package survey inserts, before a go
 // statement or a use of a channel, sync or sync/atomic. It refuses a simulated
-// test, unless always is false and no other thread can be running.
-func ReachedRaw(what, where string, always bool) {
+// test, unless always is false and no other thread can be running. It returns
+// 0, so that it can stand in a condition.
+func ReachedRaw(what, where string, always bool) int {
 	if t := sim.Current(); t != nil && !t.Aborting() && (always || concurrent(t)) {
 		t.RefuseVerbatim(rawMessage(what, where))
 	}
+	return 0
+}
+
+// Recovered is called on what the user's code recovers. The panic that unwinds an
+// abandoned execution is none of its business, and goes on.
+func Recovered(value any) any {
+	if sim.IsAbort(value) {
+		panic(value)
+	}
+	return value
 }
 
 // ReachedInterface is like [ReachedRaw], for a call through an interface.

@@ -3,6 +3,7 @@ package survey
 import (
 	"fmt"
 	"go/ast"
+	"go/token"
 	"go/types"
 	"go/version"
 	"hash/crc32"
@@ -16,7 +17,10 @@ import (
 // cannot import it, but every test binary that is built here links it.
 const hooks = `
 //go:linkname _viewfrontRaw%[1]d ` + harnessPackage + `.ReachedRaw
-func _viewfrontRaw%[1]d(what, where string, always bool)
+func _viewfrontRaw%[1]d(what, where string, always bool) int
+
+//go:linkname _viewfrontRecovered%[1]d ` + harnessPackage + `.Recovered
+func _viewfrontRecovered%[1]d(value interface{}) interface{}
 `
 
 const interfaceHooks = `
@@ -53,6 +57,9 @@ func guard(l *listing, f *file, edits ...Wrap) []byte {
 			standIn = standInHooks
 			edits = append(edits, Wrap{sel, fmt.Sprintf("_viewfrontFor%d(", id), fmt.Sprintf(", %q)", name)})
 		}
+		if recovers(f, n, stack) && !trusted(plainPath(f.pkg.ImportPath)) {
+			edits = append(edits, Wrap{n, fmt.Sprintf("_viewfrontRecovered%d(", id), ")"})
+		}
 		if !raw && !dynamic {
 			return true
 		}
@@ -61,8 +68,8 @@ func guard(l *listing, f *file, edits ...Wrap) []byte {
 		switch statement := enclosingStatement(n, stack); {
 		case excused[position.Line] || statement == nil:
 		case raw:
-			call := fmt.Sprintf("_viewfrontRaw%d(%q, %q, %t); ", id, use.what, where, use.always)
-			edits = append(edits, Wrap{statement, call, ""})
+			call := fmt.Sprintf("_viewfrontRaw%d(%q, %q, %t)", id, use.what, where, use.always)
+			edits = append(edits, place(call, n, stack, statement))
 		default:
 			viaInterface = interfaceHooks
 			edits = append(edits, Wrap{sel.X, fmt.Sprintf("_viewfrontVia%d(", id), fmt.Sprintf(", %q)", where)})
@@ -80,6 +87,42 @@ func guard(l *listing, f *file, edits ...Wrap) []byte {
 		return nil
 	}
 	return fmt.Appendf(f.wrap(append(edits, Wrap{f.syntax.Name, "", imports})), tail, id)
+}
+
+// place puts a guard's call before the statement round n or, if n is in a part of
+// it that may be skipped, at the start of that part.
+func place(call string, n ast.Node, stack []ast.Node, statement ast.Node) Wrap {
+	for _, parent := range slices.Backward(stack) {
+		if n == statement {
+			break
+		}
+		switch parent := parent.(type) {
+		case *ast.BinaryExpr:
+			if n == parent.Y && (parent.Op == token.LAND || parent.Op == token.LOR) {
+				return Wrap{n, "(" + call + " == 0 && (", "))"}
+			}
+		case *ast.IfStmt:
+			if n == parent.Else {
+				return Wrap{n, "{ " + call + "; ", " }"}
+			}
+		}
+		n = parent
+	}
+	return Wrap{statement, call + "; ", ""}
+}
+
+// recovers reports whether n is a call of recover whose result is used.
+func recovers(f *file, n ast.Node, stack []ast.Node) bool {
+	call, ok := n.(*ast.CallExpr)
+	if !ok {
+		return false
+	}
+	switch stack[len(stack)-1].(type) {
+	case *ast.ExprStmt, *ast.DeferStmt, *ast.GoStmt:
+		return false
+	}
+	name, _ := ast.Unparen(call.Fun).(*ast.Ident)
+	return f.info.Uses[name] == types.Universe.Lookup("recover")
 }
 
 // standInFor returns the name of the function that sel names, if the harness has a

@@ -39,7 +39,7 @@ func raceChecks(f *file, id uint32, excused map[int]bool) []Wrap {
 		if !ok {
 			return true
 		}
-		if tv := f.info.Types[e]; tv.Value != nil || tv.IsType() {
+		if tv := f.info.Types[e]; tv.Value != nil || tv.IsType() || c.onlyMeasured(e, stack[len(stack)-1]) {
 			return false
 		}
 		if !excused[f.fset.PositionFor(e.Pos(), false).Line] {
@@ -109,6 +109,17 @@ func (c *checker) call(hook string, how harness.Access) string {
 	return fmt.Sprintf("_viewfront%s%d(%d, ", hook, c.id, how)
 }
 
+// onlyMeasured reports whether parent ranges over the indices of an array, which
+// Go then does not evaluate unless it holds a call.
+func (c *checker) onlyMeasured(e ast.Expr, parent ast.Node) bool {
+	loop, ok := parent.(*ast.RangeStmt)
+	if !ok || loop.X != e || loop.Value != nil || c.calls(e, token.NoPos) {
+		return false
+	}
+	t := c.info.TypeOf(e)
+	return sharing.Is[*types.Array](t) || sharing.Is[*types.Pointer](t)
+}
+
 func isParen(n ast.Node) bool {
 	_, ok := n.(*ast.ParenExpr)
 	return ok
@@ -116,8 +127,7 @@ func isParen(n ast.Node) bool {
 
 // onlyLocates reports whether parent uses e's place, or a part of it, and not its value.
 func (c *checker) onlyLocates(e ast.Expr, parent ast.Node) bool {
-	t := c.info.TypeOf(e)
-	aggregate := sharing.Is[*types.Struct](t) || sharing.Is[*types.Array](t) || sharing.Core(t) == nil
+	aggregate := isAggregate(c.info.TypeOf(e))
 	switch parent := parent.(type) {
 	case *ast.SelectorExpr:
 		if parent.Sel == e || aggregate {
@@ -171,15 +181,44 @@ func (c *checker) calls(n ast.Node, from token.Pos) (found bool) {
 // stillDenotes reports whether the target e can be written out again after its
 // assignment, and then means the same memory.
 func (c *checker) stillDenotes(e ast.Expr, assignment *ast.AssignStmt) bool {
-	text := types.ExprString(e)
-	return !c.calls(e, token.NoPos) && !strings.ContainsAny(text, "{\n") && !slices.ContainsFunc(assignment.Lhs, func(other ast.Expr) bool {
-		for part := range ast.Preorder(e) {
-			if part, ok := part.(ast.Expr); ok && part != e && types.ExprString(part) == types.ExprString(other) {
-				return true
+	for n := range ast.Preorder(e) {
+		switch part := n.(type) {
+		case *ast.CallExpr: // even len is evaluated ahead of the calls after it
+			if !c.info.Types[part.Fun].IsType() {
+				return false
+			}
+		case *ast.CompositeLit, *ast.FuncLit:
+			return false
+		case *ast.Ident, *ast.SelectorExpr, *ast.IndexExpr, *ast.StarExpr:
+			if n == e {
+				continue
+			}
+			if slices.ContainsFunc(assignment.Lhs, func(target ast.Expr) bool { return c.mayChange(target, n.(ast.Expr)) }) {
+				return false
 			}
 		}
+	}
+	return !c.calls(e, token.NoPos) && !strings.Contains(types.ExprString(e), "\n")
+}
+
+// mayChange reports whether assigning to target can change the value of e.
+func (c *checker) mayChange(target, e ast.Expr) bool {
+	assigned, tv := c.info.TypeOf(target), c.info.Types[e]
+	switch root := sharing.RootVariable(c.info, e); {
+	case assigned == nil || !tv.IsValue() || tv.Value != nil:
 		return false
-	})
+	case root != nil && !sharing.Shared(c.info, c.locals, e):
+		if root != sharing.RootVariable(c.info, target) {
+			return false
+		}
+	case root != nil && !slices.Contains([]*types.Var{nil, root}, sharing.RootVariable(c.info, target)):
+		return false
+	}
+	return isAggregate(assigned) && !isAggregate(tv.Type) || types.Identical(assigned.Underlying(), tv.Type.Underlying())
+}
+
+func isAggregate(t types.Type) bool {
+	return sharing.Is[*types.Struct](t) || sharing.Is[*types.Array](t) || sharing.Core(t) == nil
 }
 
 // inList reports whether another statement can be put after s.
