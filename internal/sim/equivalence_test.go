@@ -132,7 +132,11 @@ func (p randomProgram) blocks() bool {
 }
 
 func TestSearchesAgree(t *testing.T) {
-	for seed := range uint64(*programs) {
+	n := *programs
+	if testing.Short() {
+		n /= 10
+	}
+	for seed := range uint64(n) {
 		p, m := generate(seed), model.Model(max(0, int(seed%7)-2))
 		what := fmt.Sprintf("seed %d, %v, %v", seed, m, p)
 		want := p.executions(t, sim.Options{Model: m, Search: sim.Interleaving})
