@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/viewfront/viewfront/internal/driver"
 )
@@ -39,7 +41,11 @@ func (f *file) wrap(wraps []Wrap) []byte {
 	done := 0
 	insert := func(at token.Pos, text string) {
 		offset := f.fset.PositionFor(at, false).Offset
-		out, done = append(append(out, f.source[done:offset]...), text...), offset
+		out, done = append(out, f.source[done:offset]...), offset
+		if last, _ := utf8.DecodeLastRune(out); unicode.IsLetter(last) && strings.HasPrefix(text, "_") {
+			out = append(out, ' ') // as in return&T{}
+		}
+		out = append(out, text...)
 	}
 	closeUpTo := func(at token.Pos) {
 		for ; len(open) > 0 && open[len(open)-1].Node.End() <= at; open = open[:len(open)-1] {
