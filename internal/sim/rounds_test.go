@@ -52,6 +52,16 @@ func TestEachThreadBringsItsOwnPatience(t *testing.T) {
 	}
 }
 
+func TestAFailedExecutionIsNotCountedAsPassed(t *testing.T) {
+	result := wantVerdict(t, sim.Options{}, sim.Failed, "", func(t *thread) {
+		var never uint32
+		sim.AwaitEqual(t, &never, 1, acq, "nothing")
+	})
+	if result.Executions != 0 {
+		t.Errorf("%d executions passed, want 0", result.Executions)
+	}
+}
+
 func TestLoopThatCountsWhatItGets(t *testing.T) {
 	body := func(sent int) func(*thread) {
 		return func(t *thread) {

@@ -107,6 +107,8 @@ func (m *machine) conclude(end ending) (err error) {
 	default:
 		err = m.program.Complete()
 	}
-	m.stats.Executions++
+	if err == nil { // as with a failure halfway, the caller counts one that fails
+		m.stats.Executions++
+	}
 	return err
 }
