@@ -26,7 +26,7 @@ func load(path string) *file {
 	}
 	var f *file
 	fset := token.NewFileSet()
-	if syntax, err := parser.ParseFile(fset, path, nil, 0); err == nil {
+	if syntax, err := parser.ParseFile(fset, untrimmed(path), nil, 0); err == nil {
 		f = &file{fset, syntax}
 	}
 	stored, _ := files.LoadOrStore(path, f)

@@ -97,6 +97,12 @@ func TestCalls(t *testing.T) {
 	}
 }
 
+func TestTrimmedPath(t *testing.T) {
+	if load("github.com/viewfront/viewfront/internal/sim/source/loop.go") == nil {
+		t.Error("a file of this module was not found by its import path")
+	}
+}
+
 func TestMissingSource(t *testing.T) {
 	if _, ok := Analyse(filepath.Join(t.TempDir(), "gone.go"), 2, spin); ok {
 		t.Error("a missing file was analysed")
