@@ -112,6 +112,24 @@ func WriteSlice[S ~[]E, E any](s S) S {
 	return s
 }
 
+// ExtendSlice checks the write with which a library starts to append to s, and returns s.
+func ExtendSlice[S ~[]E, E any](s S) S {
+	write(extent(s[len(s):min(len(s)+1, cap(s))]))
+	return s
+}
+
+// ReadPrefix checks a read of the first n bytes of s, and returns s.
+func ReadPrefix(s []byte, n int) []byte {
+	ReadSlice(s[:min(n, len(s))])
+	return s
+}
+
+// WritePrefix checks a write to the first n bytes of s, and returns s.
+func WritePrefix(s []byte, n int) []byte {
+	WriteSlice(s[:min(n, len(s))])
+	return s
+}
+
 // Copy is the built-in copy.
 func Copy[E any](to, from []E) int {
 	n := min(len(to), len(from))

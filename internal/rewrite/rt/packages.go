@@ -7,12 +7,14 @@ import (
 
 // Package describes a translated package.
 type Package struct {
-	Path    string
-	Imports []string
-	Borrows []string // the packages whose variables it names
-	Ran     *bool    // each of its functions sets this
-	Zero    func()   // zeroes its variables
-	Init    []func() // its initialisers and init functions, in order
+	Path      string
+	Built     string // the path under which it is compiled
+	Imports   []string
+	Borrows   []string // the packages whose variables it names
+	Overrides []string // the "Type.Method" of each method that is declared on a struct with embedded fields
+	Ran       *bool    // each of its functions sets this
+	Zero      func()   // zeroes its variables
+	Init      []func() // its initialisers and init functions, in order
 
 	SendsSignals bool // it may send on a chan struct{}
 	UsesFlags    bool

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"strconv"
 
 	"github.com/viewfront/viewfront/internal/sharing"
 )
@@ -158,7 +159,15 @@ func (f *file) selector(e *ast.SelectorExpr) string {
 	}
 	r := f.receiver(e.X, s)
 	if s.Kind() == types.MethodVal && r.complete {
-		r.text = f.methodReceiver(r, s.Obj().(*types.Func))
+		if types.IsInterface(r.typ) && !f.called[e] && !f.unhooked {
+			// Nothing in a bound method of an interface says whose it is.
+			method := f.guarded(s.Obj(), f.methodReceiver(r, s.Obj().(*types.Func))+"."+e.Sel.Name)
+			if !f.repeatable(e.X) {
+				return f.hook("Opaque", method)
+			}
+			return f.hook("Bound", method, r.text, strconv.Quote(e.Sel.Name))
+		}
+		r.text = f.methodValue(r, s.Obj().(*types.Func))
 	}
 	dot := "."
 	if f.Fset.Position(e.Sel.Pos()).Line != f.Fset.Position(e.Pos()).Line {
@@ -202,22 +211,15 @@ func (f *file) receiver(x ast.Expr, s *types.Selection) operand {
 	return r
 }
 
-// methodReceiver adds the check for what binding a method does to its receiver.
+// methodReceiver adds the check for the copy that binding a method makes of a value receiver.
 func (f *file) methodReceiver(r operand, method *types.Func) string {
 	_, pointer := r.typ.Underlying().(*types.Pointer)
-	check := "Read" // a value receiver is copied
-	if sharing.HasPointerReceiver(method) {
-		check = receiverCheck(method)
-	}
 	switch {
-	case f.unhooked || check == "":
-		return r.text
-	case pointer && sharing.HasPointerReceiver(method):
-		return f.hook(check, r.text)
+	case sharing.HasPointerReceiver(method):
 	case pointer:
-		return "(*" + f.hook(check, r.text) + ")"
+		return "(*" + f.hook("Read", r.text) + ")"
 	case r.shared:
-		return f.through(check, r.text)
+		return f.through("Read", r.text)
 	}
 	return r.text
 }

@@ -3,6 +3,7 @@ package translate
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 	"strconv"
 
 	"golang.org/x/tools/go/types/typeutil"
@@ -30,7 +31,16 @@ func (f *file) call(call *ast.CallExpr) string {
 		return f.builtinCall(name, call)
 	}
 	callee, _ := typeutil.Callee(f.Info, call).(*types.Func)
-	return f.withArguments(call, func(i int) string { return argumentCheck(callee, i) })
+	f.called[ast.Unparen(call.Fun)] = true
+	return f.splice(call, func(n ast.Node) string {
+		switch {
+		case n != call.Fun:
+			return f.libraryArgument(callee, slices.Index(call.Args, n.(ast.Expr)), n.(ast.Expr))
+		case f.isDynamic(call) && !f.unhooked:
+			return f.hook("Callee", f.node(n))
+		}
+		return f.node(n)
+	})
 }
 
 // withArguments translates a call that reads or writes the elements of some of

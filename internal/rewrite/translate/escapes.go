@@ -3,11 +3,13 @@ package translate
 import (
 	"go/types"
 	"strings"
+
+	"github.com/viewfront/viewfront/internal/rewrite/rt/library"
 )
 
 // An escape is a set of standard names whose use would leave the simulator.
 type escape struct {
-	names, except string // patterns, as for matches
+	names, except string // patterns, as for library.Matches
 	why           string
 }
 
@@ -79,7 +81,7 @@ func (f *file) escape(object types.Object) string {
 		return "stress" + rest + "." + object.Name() + ` starts a search of its own, which is for "viewfront check"`
 	}
 	for _, e := range escapes[path] {
-		if name := shortName(object); matches(e.names, name) && !matches(e.except, name) {
+		if name := shortName(object); library.Matches(e.names, name) && !library.Matches(e.except, name) {
 			return object.Pkg().Name() + "." + name + " " + e.why
 		}
 	}

@@ -25,6 +25,7 @@ type file struct {
 	function *function
 	unit     *unit
 	unhooked bool                // leave out race checks
+	called   map[ast.Expr]bool   // operands that are called where they stand
 	bound    map[ast.Expr]string // operands that were evaluated earlier, and their names
 }
 

@@ -4,13 +4,15 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
-	"strings"
+	"strconv"
 
 	"golang.org/x/tools/go/types/typeutil"
+
+	"github.com/viewfront/viewfront/internal/rewrite/rt/library"
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
-// The standard library is not translated. This file says what its functions
-// do to their operands, as far as races and spin loops are concerned.
+// The standard library is not translated, so calls into it get checks for what it does.
 
 // shortName returns "Func" or "Type.Method".
 func shortName(object types.Object) string {
@@ -26,97 +28,66 @@ func shortName(object types.Object) string {
 	return object.Name()
 }
 
-// matches reports whether name is among the space-separated patterns, in which
-// a final * stands for any text.
-func matches(patterns, name string) bool {
-	return slices.ContainsFunc(strings.Fields(patterns), func(pattern string) bool {
-		start, open := strings.CutSuffix(pattern, "*")
-		return name == pattern || open && strings.HasPrefix(name, start)
-	})
-}
-
-func listed(table map[string]string, fn *types.Func) bool {
-	return fn != nil && fn.Pkg() != nil && matches(table[fn.Pkg().Path()], shortName(fn))
-}
-
-// unsynchronized lists the methods of types that are not safe for concurrent use.
-var unsynchronized = map[string]string{
-	"bufio":          "Reader.* Writer.* Scanner.*",
-	"bytes":          "Buffer.* Reader.Read Reader.ReadByte Reader.ReadRune Reader.Seek Reader.Reset",
-	"container/list": "List.*",
-	"encoding/json":  "Decoder.* Encoder.*",
-	"hash/maphash":   "Hash.*",
-	"math/rand":      "Rand.*",
-	"math/rand/v2":   "Rand.* PCG.* ChaCha8.*",
-	"strings":        "Builder.* Reader.Read Reader.ReadByte Reader.ReadRune Reader.Seek Reader.Reset",
-}
-
-// observers are those of their methods that change nothing.
-const observers = "Len Cap String Bytes Text Err Front Back Available Buffered Size Sum Sum64 Seed"
-
-// receiverCheck returns the check that a pointer method needs on its receiver, if any.
-func receiverCheck(method *types.Func) string {
-	switch {
-	case !listed(unsynchronized, method):
-		return ""
-	case matches(observers, method.Name()):
-		return "Read"
+// libraryName returns the package and short name of a standard function, or "" twice.
+func (f *file) libraryName(fn *types.Func) (path, name string) {
+	if fn == nil || fn.Pkg() == nil || !f.env.Standard(fn.Pkg().Path()) {
+		return "", ""
 	}
-	return "Fresh"
+	return fn.Pkg().Path(), shortName(fn)
 }
 
-var writesFirstArgument = map[string]string{
-	"maps":   "Copy DeleteFunc Insert",
-	"slices": "Sort SortFunc SortStableFunc Reverse",
-	"sort":   "Ints Strings Float64s Slice SliceStable Sort Stable",
-}
-
-var readsArguments = map[string]string{
-	"bytes":         "Equal Compare Clone Join Count Buffer.Write",
-	"encoding/json": "Marshal MarshalIndent Unmarshal",
-	"fmt":           "Sprint* Fprint* Print* Errorf",
-	"maps":          "Clone Copy Equal*",
-	"reflect":       "DeepEqual",
-	"slices":        "Clone Concat Equal* Compare* Contains* Index* Max* Min* IsSorted* Repeat",
-	"strings":       "Join Builder.Write",
-}
-
-// argumentCheck says whether fn reads or writes the elements of argument i.
-func argumentCheck(fn *types.Func, i int) string {
-	switch {
-	case i == 0 && listed(writesFirstArgument, fn):
-		return "Write"
-	case listed(readsArguments, fn):
-		return "Read"
+// libraryArgument translates argument i of a call, with checks for what a standard function does to it.
+func (f *file) libraryArgument(fn *types.Func, i int, e ast.Expr) string {
+	path, name := f.libraryName(fn)
+	if _, spread := f.Info.TypeOf(e).(*types.Tuple); path == "" || spread || f.unhooked || f.Info.Types[e].IsNil() {
+		return f.value(e)
 	}
-	return ""
+	if verb, n := library.Prefix(path, name); i == 0 && n > 0 {
+		return f.hook(verb+"Prefix", f.value(e), strconv.Itoa(n))
+	}
+	// A logger gives its writer back, so it must get the user's own.
+	if params := fn.Signature().Params(); i < params.Len() && params.At(i).Type().String() == "io.Writer" && path != "log" {
+		return f.hook("Writer", f.value(e))
+	}
+	if verb := library.Argument(path, name, i); verb != "" {
+		return f.contents(verb, e)
+	}
+	return f.value(e)
 }
 
-// transparent lists the functions that change no state, or none that the
-// runtime does not see. Printing counts too: no test can observe it.
-var transparent = map[string]string{
-	"bytes":        "Equal Compare Contains* Index* Has* Buffer.Len Buffer.String Buffer.Bytes",
-	"cmp":          "*",
-	"context":      "*",
-	"errors":       "*",
-	"fmt":          "Sprint* Errorf Print*",
-	"log":          "Print* Fatal*",
-	"maps":         "All Keys Values Clone Equal*",
-	"math":         "*",
-	"math/bits":    "*",
-	"reflect":      "DeepEqual TypeOf TypeFor",
-	"runtime":      "Gosched GOMAXPROCS NumCPU NumGoroutine KeepAlive GC",
-	"slices":       "Clone Equal* Compare* Contains* Index* Max* Min* BinarySearch*",
-	"strconv":      "Itoa Atoi Format* Parse* Quote",
-	"strings":      "Contains* Has* Index* Equal* Compare Join Split* Trim* To* Builder.Len Builder.String",
-	"sync":         "*",
-	"sync/atomic":  "*",
-	"testing":      "*",
-	"time":         "*",
-	"unicode":      "*",
-	"unicode/utf8": "Decode* Rune* Valid*",
+// methodValue translates a selection of a method, given the text of its receiver.
+func (f *file) methodValue(r operand, method *types.Func) string {
+	quoted := strconv.Quote(method.Name())
+	path, name := f.libraryName(method)
+	_, pointer := r.typ.Underlying().(*types.Pointer)
+	address := r.text
+	if !pointer {
+		address = "&" + r.text
+	}
+	switch reads, writes := library.Receiver(path, name); {
+	case f.unhooked:
+		return r.text
+	case types.IsInterface(r.typ) && path != "context" && path != "sync" && path != "testing":
+		return f.hook("Dynamic", f.methodReceiver(r, method), quoted)
+	case (reads || writes) && sharing.HasPointerReceiver(method):
+		return f.hook("Dynamic", address, quoted)
+	case path == "log" && library.Matches("Logger.SetOutput Logger.Writer", name):
+		return f.hook("Logger", address)
+	}
+	return f.methodReceiver(r, method)
+}
 
-	"container/list": "List.Len List.Front List.Back Element.*",
+// isDynamic reports whether only the runtime can know whose function a call runs.
+// For a method of an interface, Dynamic has found out already.
+func (f *file) isDynamic(call *ast.CallExpr) bool {
+	fun := ast.Unparen(call.Fun)
+	selector, _ := fun.(*ast.SelectorExpr)
+	if s := f.Info.Selections[selector]; s != nil && s.Kind() == types.MethodExpr {
+		return types.IsInterface(s.Recv())
+	}
+	_, literal := fun.(*ast.FuncLit)
+	_, declared := typeutil.Callee(f.Info, call).(*types.Func)
+	return !literal && !declared
 }
 
 // callsOpaque reports whether n itself, apart from the statement lists within
@@ -136,8 +107,9 @@ func (f *file) callsOpaque(n ast.Node) (found bool) {
 			_, isSwitch := inner.List[0].(*ast.CaseClause)
 			return isSwitch
 		case *ast.CallExpr:
-			fn, ok := typeutil.Callee(f.Info, inner).(*types.Func)
-			found = found || ok && fn.Pkg() != nil && f.env.Standard(fn.Pkg().Path()) && !listed(transparent, fn)
+			fn, _ := typeutil.Callee(f.Info, inner).(*types.Func)
+			path, name := f.libraryName(fn)
+			found = found || path != "" && !library.Transparent(path, name)
 		}
 		return !found
 	})

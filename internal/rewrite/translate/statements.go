@@ -177,6 +177,7 @@ func (f *file) returnStatement(s *ast.ReturnStmt) string {
 // later splits the call of a go or defer statement into statements that
 // evaluate its operands now, and a function that makes the call.
 func (f *file) later(call *ast.CallExpr) (operands, function string) {
+	f.called[ast.Unparen(call.Fun)] = true
 	var list []ast.Expr
 	if !f.isDeclaredFunction(call) {
 		list = append(list, call.Fun)

@@ -57,6 +57,7 @@ func Translate(p Package, env Environment) (files []string, registration string)
 			added:       map[string]string{},
 			used:        map[types.Object]bool{},
 			dotted:      map[*types.Package]bool{},
+			called:      map[ast.Expr]bool{},
 			bound:       map[ast.Expr]string{},
 		}
 		files = append(files, f.translate())
@@ -102,6 +103,7 @@ func (t *translation) registration() string {
 	slices.Sort(imports)
 	fmt.Fprintf(&b, "%s.Register(%[1]s.Package{\nPath: %q,\nImports: %#v,\nBorrows: %#v,\nRan: &%s,\n",
 		prefix, t.Types.Path(), imports, slices.Sorted(maps.Keys(t.borrows)), ran)
+	fmt.Fprintf(&b, "Built: %q,\nOverrides: %#v,\n", t.Path, t.overrides())
 	fmt.Fprintf(&b, "SendsSignals: %t,\nUsesFlags: %t,\nZero: func() {\n", t.sendsSignals, t.usesFlags)
 	for _, name := range t.globals {
 		fmt.Fprintf(&b, "%s.Zero(&%s)\n", prefix, name)
@@ -117,4 +119,21 @@ func (t *translation) registration() string {
 	}
 	b.WriteString("},\n})\n}\n")
 	return b.String()
+}
+
+// overrides names the methods that may hide those of an embedded field.
+func (t *translation) overrides() (names []string) {
+	for _, name := range t.Types.Scope().Names() {
+		object, _ := t.Types.Scope().Lookup(name).(*types.TypeName)
+		if object == nil || object.IsAlias() {
+			continue
+		}
+		s, _ := object.Type().Underlying().(*types.Struct)
+		if s != nil && slices.ContainsFunc(slices.Collect(s.Fields()), (*types.Var).Embedded) {
+			for method := range object.Type().(*types.Named).Methods() {
+				names = append(names, shortName(method))
+			}
+		}
+	}
+	return names
 }

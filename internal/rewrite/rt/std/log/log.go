@@ -4,6 +4,7 @@ package log
 
 import (
 	"fmt"
+	"io"
 	"log"
 	"os"
 
@@ -17,6 +18,19 @@ func emit(text string) {
 	}
 	_ = log.Output(3, text) // the standard functions ignore errors too
 }
+
+// New is log.New.
+func New(w io.Writer, prefix string, flags int) *log.Logger {
+	l := log.New(w, prefix, flags)
+	rt.Logger(l).SetOutput(w)
+	return l
+}
+
+// SetOutput is log.SetOutput. The next execution undoes it.
+func SetOutput(w io.Writer) { rt.Logger(log.Default()).SetOutput(w) }
+
+// Writer is log.Writer.
+func Writer() io.Writer { return rt.Logger(log.Default()).Writer() }
 
 // Print is log.Print.
 func Print(args ...any) { emit(fmt.Sprint(args...)) }
