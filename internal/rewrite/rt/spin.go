@@ -94,6 +94,14 @@ func Yield() uint32 {
 // True converts a loop's condition.
 func True[B ~bool](b B) bool { return bool(b) }
 
+// Count returns one value for all those of a counter that are past limit and equal modulo period.
+func Count[N ~int | ~uint | ~int64 | ~uint64](n, limit, period N) N {
+	if n <= limit {
+		return n
+	}
+	return limit + 1 + n%period
+}
+
 // Loop is the state of one run of a loop.
 type Loop struct {
 	changes uint64

@@ -223,3 +223,12 @@ func (f *file) methodReceiver(r operand, method *types.Func) string {
 	}
 	return r.text
 }
+
+// shared reports whether e is memory whose accesses are checked. The standard
+// library's variables are not.
+func (f *file) shared(e ast.Expr) bool {
+	if v := sharing.RootVariable(f.Info, e); v != nil && v.Kind() == types.PackageVar {
+		return !f.env.Standard(v.Pkg().Path())
+	}
+	return sharing.Shared(f.Info, f.tracked, e)
+}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/tools/go/ast/inspector"
 	"golang.org/x/tools/go/types/typeutil"
 
 	"github.com/viewfront/viewfront/internal/sharing"
@@ -34,14 +35,19 @@ func (f *file) forLoop(s *ast.ForStmt, label string) string {
 	return fmt.Sprintf("{var %s %s; %s%s}", loop, f.rt("Loop"), label, text)
 }
 
-func (f *file) round(loop string, carried []string) string {
-	return f.hook("Round", append([]string{"&" + loop}, carried...)...)
+func (f *file) round(loop string, carried []*types.Var) string {
+	args := []string{"&" + loop}
+	for _, v := range carried {
+		args = append(args, f.state(v))
+	}
+	return f.hook("Round", args...)
 }
 
 // maySpin reports whether a loop could repeat a round while it waits for another goroutine.
-func (f *file) maySpin(s *ast.ForStmt, carried []string) bool {
+func (f *file) maySpin(s *ast.ForStmt, carried []*types.Var) bool {
 	if step, ok := s.Post.(*ast.IncDecStmt); ok {
-		if !slices.Contains(f.carried(s.Body, s.Body.Pos(), s.Body.Pos()), f.text(step.X)) {
+		v := sharing.RootVariable(f.Info, step.X)
+		if !slices.Contains(f.carried(s.Body, s.Body.Pos(), s.Body.Pos()), v) && !f.countsFreely(s, v) {
 			return false
 		}
 	}
@@ -65,10 +71,23 @@ func (f *file) maySpin(s *ast.ForStmt, carried []string) bool {
 	return communicates || len(carried) == 0
 }
 
+// countsFreely reports whether v is a counter that the condition of s does not bound.
+func (f *file) countsFreely(s *ast.ForStmt, v *types.Var) bool {
+	if v == nil || v.Kind() == types.PackageVar {
+		return false
+	}
+	if _, ok := f.counter(v); !ok {
+		return false
+	}
+	return s.Cond == nil || !slices.ContainsFunc(f.usesOf(v), func(use inspector.Cursor) bool {
+		return s.Cond.Pos() <= use.Node().Pos() && use.Node().Pos() < s.Cond.End()
+	})
+}
+
 // carried returns the variables declared before a position that n assigns
 // from another one on. It leaves out shared ones, whose writes the runtime sees.
-func (f *file) carried(n ast.Node, before, from token.Pos) []string {
-	var names []string
+func (f *file) carried(n ast.Node, before, from token.Pos) []*types.Var {
+	var variables []*types.Var
 	ast.Inspect(n, func(inner ast.Node) bool {
 		if loop, ok := n.(*ast.ForStmt); ok && inner == loop.Init {
 			return false
@@ -76,13 +95,13 @@ func (f *file) carried(n ast.Node, before, from token.Pos) []string {
 		for _, e := range sharing.Assigned(inner) {
 			v := sharing.RootVariable(f.Info, e)
 			if v != nil && from <= e.Pos() && v.Kind() != types.PackageVar &&
-				!f.tracked[v] && v.Pos() < before && !slices.Contains(names, v.Name()) {
-				names = append(names, v.Name())
+				!f.tracked[v] && v.Pos() < before && !slices.Contains(variables, v) {
+				variables = append(variables, v)
 			}
 		}
 		return true
 	})
-	return names
+	return variables
 }
 
 // branchLabel is the name of a label for break and continue. Goto keeps the

@@ -16,6 +16,10 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"golang.org/x/tools/go/ast/inspector"
+
+	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // Source is a parsed file and its text.
@@ -34,6 +38,13 @@ type Package struct {
 	Name  string // and its package name
 }
 
+func (p Package) syntax() (files []*ast.File) {
+	for _, source := range p.Files {
+		files = append(files, source.Syntax)
+	}
+	return files
+}
+
 // Environment describes the program round the package.
 type Environment struct {
 	Module   string                       // Viewfront's module path
@@ -45,7 +56,7 @@ type Environment struct {
 // Translate returns the new text of each file, in order, and one more file
 // that registers the package's initialisation with the runtime.
 func Translate(p Package, env Environment) (files []string, registration string) {
-	t := &translation{Package: p, env: env, tracked: trackedLocals(p), borrows: map[string]bool{}, initializers: map[ast.Expr]string{}}
+	t := &translation{Package: p, env: env, tracked: sharing.Locals(p.Info, p.syntax()), borrows: map[string]bool{}, initializers: map[ast.Expr]string{}}
 	for _, imported := range p.Types.Imports() {
 		t.weak = t.weak || imported.Path() == env.Module+"/vmem"
 	}
@@ -69,8 +80,9 @@ func Translate(p Package, env Environment) (files []string, registration string)
 type translation struct {
 	Package
 	env     Environment
-	tracked map[*types.Var]bool // the local variables that another goroutine could reach
-	weak    bool                // the package uses vmem
+	tracked map[*types.Var]bool                 // the local variables that another goroutine could reach
+	weak    bool                                // the package uses vmem
+	uses    map[types.Object][]inspector.Cursor // made when first needed
 	serial  int
 
 	globals      []string // variables to zero before each execution

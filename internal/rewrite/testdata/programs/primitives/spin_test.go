@@ -86,11 +86,12 @@ func TestPollWithSleep_livelock(t *testing.T) {
 func TestEndlessCountIsSampled_assertion(t *testing.T) {
 	var flag, data atomic.Bool
 	go func() { flag.Store(true); data.Store(true) }()
-	for spins := 0; !flag.Load(); spins++ {
+	spins := 0
+	for ; !flag.Load(); spins++ {
 		runtime.Gosched()
 	}
 	if !data.Load() {
-		t.Error("the flag came first")
+		t.Error("the flag came first, in round", spins)
 	}
 }
 
@@ -128,6 +129,44 @@ func TestBackoffThatCycles(t *testing.T) {
 			runtime.Gosched()
 		}
 	}
+}
+
+func TestCountThatOnlyPicksTheBackoff(t *testing.T) {
+	var lock atomic.Bool
+	x := 0
+	twice(func() {
+		for spins := 0; !lock.CompareAndSwap(false, true); spins++ {
+			if spins > 3 || spins%2 == 1 {
+				runtime.Gosched()
+			}
+		}
+		x++
+		lock.Store(false)
+	})
+	outcome(t, "2", x)
+}
+
+func backOff(attempt int) {
+	if attempt >= 4 {
+		time.Sleep(time.Millisecond)
+	}
+}
+
+func TestCountPassedToHelper_livelock(t *testing.T) {
+	var flag atomic.Bool
+	for attempt := 0; !flag.Load(); attempt++ {
+		backOff(attempt)
+	}
+}
+
+func TestCounterKeepsWhatIsAskedOfIt(t *testing.T) {
+	var flag atomic.Bool
+	go flag.Store(true)
+	n := 0
+	for !flag.Load() {
+		n++
+	}
+	outcome(t, "false 0|false 1|false 2|true 0|true 1|true 2", n > 5, n%3)
 }
 
 func TestCountedRounds(t *testing.T) {
