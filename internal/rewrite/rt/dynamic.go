@@ -51,7 +51,7 @@ func effectOf(m method) *effect {
 	}
 	if path, name := t.PkgPath(), t.Name()+"."+m.name; isStandard(path) {
 		e.changes = !library.Transparent(path, name)
-		if t != m.receiver {
+		if (t != m.receiver) != (t.Kind() == reflect.Map) { // a pointer or a map, but not both
 			e.reads, e.writes = library.Receiver(path, name)
 		}
 	} else if t.Kind() == reflect.Struct && !declares(t, m.name) {
@@ -109,10 +109,14 @@ func Dynamic[T any](x T, name string) T {
 	if e == nil {
 		return x
 	}
+	size := uintptr(1) // a map is one location
+	if v.Kind() == reflect.Pointer {
+		size = v.Type().Elem().Size()
+	}
 	if e.reads {
-		read(v.UnsafePointer(), v.Type().Elem().Size())
+		read(v.UnsafePointer(), size)
 	} else if e.writes {
-		write(v.UnsafePointer(), v.Type().Elem().Size())
+		write(v.UnsafePointer(), size)
 	}
 	if v.Type() == reflect.TypeFor[*bytes.Buffer]() {
 		useStorage((*bytes.Buffer)(v.UnsafePointer()), name)

@@ -1,6 +1,7 @@
 package rt
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
 	"unsafe"
@@ -19,6 +20,25 @@ func ReadEncoded(v any, skipsType func(reflect.Type) bool, skipsField func(refle
 	if g := current(); g != nil && !g.alone() {
 		(&walk{skipsType: skipsType, skipsField: skipsField}).visit(reflect.ValueOf(v))
 	}
+}
+
+// Formatted checks the reads of printing x as package fmt does, and returns x.
+func Formatted[T any](x T) T {
+	if g := current(); g != nil && !g.alone() {
+		v := reflect.ValueOf(x)
+		// Only the outermost pointer is followed, and only to a composite value.
+		if v.Kind() == reflect.Pointer && !printsItself(v.Type()) &&
+			slices.Contains([]reflect.Kind{reflect.Struct, reflect.Array, reflect.Slice, reflect.Map}, v.Elem().Kind()) {
+			v = v.Elem()
+		}
+		(&walk{skipsType: func(t reflect.Type) bool { return t.Kind() == reflect.Pointer || printsItself(t) }}).visit(v)
+	}
+	return x
+}
+
+func printsItself(t reflect.Type) bool {
+	return t.Implements(reflect.TypeFor[error]()) || t.Implements(reflect.TypeFor[fmt.Stringer]()) ||
+		t.Implements(reflect.TypeFor[fmt.Formatter]()) || t.Implements(reflect.TypeFor[fmt.GoStringer]())
 }
 
 // ReadCompared checks the reads of comparing a and b deeply.
@@ -58,6 +78,12 @@ func (w *walk) visit(values ...reflect.Value) {
 			}
 		}
 	case reflect.Slice, reflect.Array:
+		if element := a.Type().Elem(); kind == reflect.Slice && element.Kind() <= reflect.Complex128 && element.NumMethod() == 0 && a.Len() == b.Len() {
+			// Numbers lead nowhere, so one check covers them all.
+			read(a.UnsafePointer(), uintptr(a.Len())*element.Size())
+			read(b.UnsafePointer(), uintptr(b.Len())*element.Size())
+			return
+		}
 		for i := 0; i < a.Len() && a.Len() == b.Len(); i++ {
 			descend(func(v reflect.Value) reflect.Value { return v.Index(i) })
 		}

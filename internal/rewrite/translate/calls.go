@@ -35,7 +35,7 @@ func (f *file) call(call *ast.CallExpr) string {
 	return f.splice(call, func(n ast.Node) string {
 		switch {
 		case n != call.Fun:
-			return f.libraryArgument(callee, slices.Index(call.Args, n.(ast.Expr)), n.(ast.Expr))
+			return f.libraryArgument(callee, call, slices.Index(call.Args, n.(ast.Expr)))
 		case f.isDynamic(call) && !f.unhooked:
 			return f.hook("Callee", f.node(n))
 		}

@@ -2,9 +2,12 @@ package translate
 
 import (
 	"go/ast"
+	"go/constant"
 	"go/types"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"golang.org/x/tools/go/types/typeutil"
 
@@ -37,7 +40,8 @@ func (f *file) libraryName(fn *types.Func) (path, name string) {
 }
 
 // libraryArgument translates argument i of a call, with checks for what a standard function does to it.
-func (f *file) libraryArgument(fn *types.Func, i int, e ast.Expr) string {
+func (f *file) libraryArgument(fn *types.Func, call *ast.CallExpr, i int) string {
+	e := call.Args[i]
 	path, name := f.libraryName(fn)
 	if _, spread := f.Info.TypeOf(e).(*types.Tuple); path == "" || spread || f.unhooked || f.Info.Types[e].IsNil() {
 		return f.value(e)
@@ -49,11 +53,30 @@ func (f *file) libraryArgument(fn *types.Func, i int, e ast.Expr) string {
 	if params := fn.Signature().Params(); i < params.Len() && params.At(i).Type().String() == "io.Writer" && path != "log" {
 		return f.hook("Writer", f.value(e))
 	}
+	if library.Formats(path, name) && f.isPrinted(fn, call, i) {
+		return f.hook("Formatted", f.value(e))
+	}
 	if verb := library.Argument(path, name, i); verb != "" {
 		return f.contents(verb, e)
 	}
 	return f.value(e)
 }
+
+// isPrinted reports whether a formatting function is sure to read what argument i refers to, and at once.
+func (f *file) isPrinted(fn *types.Func, call *ast.CallExpr, i int) bool {
+	first := fn.Signature().Params().Len() - 1
+	if i < first || call.Ellipsis.IsValid() || f.early(call.Args[i]) || sharing.Is[*types.Basic](f.Info.TypeOf(call.Args[i])) {
+		return false
+	}
+	if !strings.HasSuffix(fn.Name(), "f") {
+		return true
+	}
+	format := f.Info.Types[call.Args[first-1]].Value
+	return format != nil && !shallowVerb.MatchString(constant.StringVal(format))
+}
+
+// shallowVerb matches the verbs that print only an address or a type.
+var shallowVerb = regexp.MustCompile(`%[^a-zA-Z]*[pT]`)
 
 // methodValue translates a selection of a method, given the text of its receiver.
 func (f *file) methodValue(r operand, method *types.Func) string {
@@ -67,7 +90,8 @@ func (f *file) methodValue(r operand, method *types.Func) string {
 	switch reads, writes := library.Receiver(path, name); {
 	case f.unhooked:
 		return r.text
-	case types.IsInterface(r.typ) && path != "context" && path != "sync" && path != "testing":
+	case types.IsInterface(r.typ) && path != "context" && path != "sync" && path != "testing",
+		(reads || writes) && sharing.Is[*types.Map](r.typ):
 		return f.hook("Dynamic", f.methodReceiver(r, method), quoted)
 	case (reads || writes) && sharing.HasPointerReceiver(method):
 		return f.hook("Dynamic", address, quoted)

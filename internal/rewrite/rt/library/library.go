@@ -35,20 +35,22 @@ var unsynchronized = map[string]string{
 	"hash/maphash":                   "Hash.*",
 	"math/rand":                      "Rand.*",
 	"math/rand/v2":                   "Rand.* PCG.* ChaCha8.*",
+	"net/http":                       "Header.Add Header.Set Header.Del Header.Get Header.Values Header.Clone",
+	"net/url":                        "Values.*",
 	"strings":                        "Builder.* Reader.Read Reader.ReadByte Reader.ReadRune Reader.Seek Reader.Reset",
 }
 
 // observers are those of their methods that change nothing.
-const observers = "Len Cap String Bytes Text Err Front Back Available* Buffered Size BlockSize Sum* Seed Cmp Sign Int64"
+const observers = "Len Cap String Bytes Text Err Front Back Available* Buffered Size BlockSize Sum* Seed Cmp Sign Int64 Get Has Values Clone"
 
-// Receiver says whether a pointer method reads or writes a receiver that is
+// Receiver says whether a method reads or writes a receiver that is
 // not safe for concurrent use. Otherwise it does neither.
 func Receiver(path, name string) (reads, writes bool) {
 	if !Matches(unsynchronized[path], name) {
 		return false, false
 	}
 	_, method, _ := strings.Cut(name, ".")
-	reads = Matches(observers, method)
+	reads = Matches(observers, method) || name == "Values.Encode"
 	return reads, !reads
 }
 
@@ -100,6 +102,15 @@ func Argument(path, name string, i int) string {
 	}
 	return ""
 }
+
+var formats = map[string]string{
+	"fmt":     "Sprint* Fprint* Print* Errorf",
+	"log":     "Print* Logger.Print*",
+	"testing": "common.Log common.Logf TB.Log TB.Logf",
+}
+
+// Formats reports whether a function prints its variadic arguments as package fmt does.
+func Formats(path, name string) bool { return Matches(formats[path], name) }
 
 // Prefix is Argument for a function that touches only the first n bytes of its
 // first argument. For any other, n is 0.

@@ -10,6 +10,7 @@ import (
 	"io"
 	"log"
 	"log/slog"
+	"net/url"
 	"reflect"
 	"slices"
 	"strconv"
@@ -83,6 +84,16 @@ func TestDeepEqual_race(t *testing.T) {
 	together(func() { r.private++ }, func() { reflect.DeepEqual(r, new(record)) })
 }
 
+func TestPrintThroughPointer_race(t *testing.T) {
+	r := new(record)
+	together(func() { r.private++ }, func() { t.Logf("%+v", r) })
+}
+
+func TestLibraryMap_race(t *testing.T) {
+	v := url.Values{}
+	together(func() { v.Set("k", "v") }, func() { v.Get("k") })
+}
+
 func TestLibraryTouchesOnlyItsPart(t *testing.T) {
 	b, s, r := make([]byte, 8), []int{1, 2, 3, 4}, new(record)
 	together(func() {
@@ -91,6 +102,8 @@ func TestLibraryTouchesOnlyItsPart(t *testing.T) {
 		json.Marshal(r)
 		json.Unmarshal([]byte(`{"Public":1}`), r)
 		reflect.DeepEqual(r, r)
+		t.Logf("%p", r)
+		t.Log([]*record{r})
 	}, func() { b[4], r.private = byte(s[0]), r.Other })
 }
 
