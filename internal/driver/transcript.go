@@ -2,6 +2,7 @@ package driver
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -74,6 +75,10 @@ func (t *transcript) text(line string) {
 func (t *transcript) message(m harness.Message) {
 	if m.Kind == harness.SkipCheck {
 		t.skip(m.Test, m.Result.Reason)
+		return
+	}
+	if m.Kind == harness.RefuseAll {
+		t.unusable = errors.New(m.Result.Reason)
 		return
 	}
 	e := t.entry(m.Test, m.Model)

@@ -93,3 +93,10 @@ func (l *link) join(search string, abandon context.CancelFunc) *Result {
 	l.mu.Unlock()
 	return l.ask(Message{Kind: JoinSearch, Search: search}).Result
 }
+
+// RefuseProcess ends a process that cannot reach its tests, because it cannot be simulated.
+func RefuseProcess(reason string) {
+	command.tell(Message{Kind: RefuseAll, Result: Result{Reason: reason}})
+	fmt.Fprintln(os.Stderr, "viewfront:", reason)
+	os.Exit(2)
+}

@@ -115,6 +115,7 @@ const (
 	Advance    MessageKind = "progress" // Test, Model, Search, Result.Executions, Fraction
 	EndCheck   MessageKind = "end"      // Test, Model, Result, Elapsed, Wrapped
 	SkipCheck  MessageKind = "skip"     // Test, Result.Reason
+	RefuseAll  MessageKind = "refuse"   // Result.Reason; the process cannot reach its tests
 
 	JoinSearch  MessageKind = "join"    // Search; the reply has a Result if it is already over
 	ClaimUnits  MessageKind = "claim"   // Search, Units wanted; the reply has the First of them

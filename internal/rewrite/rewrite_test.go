@@ -268,6 +268,14 @@ func TestEditsAndBuildErrors(t *testing.T) {
 	}
 }
 
+func TestInitialiserThatCannotBeSimulated(t *testing.T) {
+	checkEndings(t, build(t, write(t, tree{
+		"go.mod":     goMod("startup", runtimeVersion),
+		"dep/dep.go": "package dep\n\ntype hidden int\n\nvar Results = make(chan hidden, 1)\n",
+		"a_test.go":  "package startup\n\nimport (\"testing\"; \"startup/dep\")\n\nvar v = <-dep.Results\n\nfunc TestA_refused(t *testing.T) {}\n",
+	}), "."))
+}
+
 func TestForeignCode(t *testing.T) {
 	if out, err := exec.Command("go", "env", "CGO_ENABLED").Output(); err != nil || out[0] != '1' {
 		t.Skip("cgo is not enabled")

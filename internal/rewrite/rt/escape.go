@@ -9,12 +9,16 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/internal/sim"
 )
 
 // Refuse ends the search, because the test cannot be simulated. The simulator adds the source line.
 func Refuse(why string) {
 	t := sim.Current()
+	if t == nil && !searching.Load() {
+		harness.RefuseProcess(why + At())
+	}
 	if t == nil {
 		panic("viewfront: " + why + " at " + caller())
 	}
@@ -98,7 +102,7 @@ func noteStray() {
 // abandonStray stops a goroutine that is not simulated and needs to be.
 func abandonStray() {
 	if !searching.Load() {
-		Refuse("a package variable whose type cannot be named has an initialiser that synchronises; move it into an init function")
+		Refuse("a package variable whose type its package cannot name needs a declared type, such as an interface, because its initialiser synchronises")
 	}
 	runtime.Goexit()
 }
