@@ -163,7 +163,9 @@ func TestRawSynchronisationIsRefused(t *testing.T) {
 func TestRacesOnOrdinaryMemory(t *testing.T) {
 	wantRows(t, checkShop(t, "ordinary", "-json").records(t, 1), withKind,
 		"TestRacyPublication rc11 failed race", "TestRacyVariable rc11 failed race", "TestRacyResult rc11 failed race", "TestRacyMap rc11 failed race",
-		"TestGivesUpLate rc11 failed assertion", "TestFineMeaning rc11 verified", "TestFineSkippedOperands rc11 verified", "TestFineRecover rc11 verified",
+		"TestGivesUpLate rc11 failed assertion", "TestChainOfFlags rc11 failed assertion", "TestEndlessLog rc11 incomplete", "TestEndlessMap rc11 incomplete",
+		"TestFineMeaning rc11 verified", "TestFineSkippedOperands rc11 verified", "TestFineRecover rc11 verified",
+		"TestFineFlagOutsideTheBody rc11 verified",
 		"TestFinePublication rc11 verified", "TestFineUnderALock rc11 verified", "TestFineNeighbours rc11 verified", "TestFineAfterTheCall rc11 verified")
 	wantText(t, checkShop(t, "ordinary", "-run", "RacyVariable").stdout, "write by thread 1 at ", "ordinary_test.go:43")
 }

@@ -1,7 +1,6 @@
 package harness
 
 import (
-	"encoding/binary"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/sim"
@@ -13,12 +12,15 @@ const mostChecked = 1 << 10
 // An Access is what is done to ordinary memory.
 type Access int
 
-// The accesses.
+// The accesses. The kinds of assignment say where a count of a spin loop's rounds
+// could be. A pointer is no such place: it may be made anew in each round.
 const (
 	Read         Access = iota
 	Create              // the first values of a new object
-	Assign              // to anything but a number
-	AssignNumber        // which may be a count of a spin loop's rounds
+	Assign              // to anything else
+	AssignScalar        // to a number or a boolean
+	AssignLength        // to a slice or a string
+	Accumulate          // in an element of a map, as in m[k]++
 )
 
 // AccessedMemory is called, from code that package survey inserts, at each use of
@@ -33,11 +35,15 @@ func AccessedMemory(p unsafe.Pointer, size uintptr, how Access) {
 		return
 	}
 	t.WriteMemory(p, min(size, mostChecked))
-	var value [8]byte
-	if how == AssignNumber {
-		copy(value[:], unsafe.Slice((*byte)(p), size))
-	}
-	if how != Create {
-		t.Assign(binary.NativeEndian.Uint64(value[:]))
+	const word = unsafe.Sizeof(0)
+	switch how {
+	case Assign:
+		t.Assign(p, 0)
+	case AssignScalar:
+		t.Assign(p, size)
+	case AssignLength:
+		t.Assign(unsafe.Add(p, word), word)
+	case Accumulate:
+		t.Accumulate()
 	}
 }

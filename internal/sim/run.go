@@ -176,6 +176,7 @@ func (r *Run) begin(id graph.Thread) *Thread {
 	}
 	t := r.threads[id]
 	t.threadState = threadState{number: len(r.live), last: graph.None}
+	t.pending = t.pending[:0]
 	r.live = append(r.live, t)
 	return t
 }

@@ -56,7 +56,7 @@ func (t *Thread) BeginLoop(l *Loop) {
 	if t.probe != nil && l.probed {
 		t.stop(nil)
 	}
-	*l = Loop{thread: t, run: t.run.number, previous: t.steps, start: t.steps, effects: t.effects, assigned: t.assigned}
+	*l = Loop{thread: t, run: t.run.number, previous: t.steps, start: t.steps, effects: t.effects, assigned: t.sumAssigned()}
 }
 
 // Spin ends a round of a loop.
@@ -85,16 +85,6 @@ func (t *Thread) Quiet(f func()) {
 // Effects counts t's steps that make a spin round count as progress.
 func (t *Thread) Effects() int { return t.effects }
 
-// Assign says that t assigns an ordinary variable. value is what the variable
-// holds if it is a number, and otherwise 0. A round that assigns must be repeated,
-// with the same values, before it blocks: so a count is seen wherever it is kept.
-func (t *Thread) Assign(value uint64) {
-	if t.probe == nil {
-		mixed := (value + 1) * 0x9E3779B97F4A7C15
-		t.assigned += mixed ^ mixed>>29
-	}
-}
-
 // BlockSpinning is Block for a spin loop: if it never ends, that is a livelock.
 func (t *Thread) BlockSpinning(since Point) {
 	t.spinning = true
@@ -108,7 +98,7 @@ func (t *Thread) spin(l *Loop, h *hint) {
 	}
 	whole := l.hint == h || l.hint == nil && h.marked || l.hint != nil && h.loop != nil && l.hint.loop == h.loop
 	fruitless := whole && l.thread == t && l.run == t.run.number && l.effects == t.effects
-	assigned := t.assigned - l.assigned
+	assigned := t.sumAssigned() - l.assigned
 	if fruitless && assigned == l.lastAssigned && (l.previous < l.start && t.repeatsRound(l) || l.hint != nil && l.previous == t.steps) {
 		l.repeats++
 	} else {

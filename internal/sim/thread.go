@@ -15,7 +15,8 @@ type Thread struct {
 	id  graph.Thread
 	co  *coroutine
 
-	ownProbe probe // what threadState.probe points to
+	ownProbe probe      // what threadState.probe points to
+	pending  []variable // assigned, and not yet summed; kept for its room
 	threadState
 }
 

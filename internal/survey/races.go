@@ -90,10 +90,8 @@ func (c *checker) check(e ast.Expr, stack []ast.Node) {
 	assignment, _ := parent.(*ast.AssignStmt)
 	_, ranges := parent.(*ast.RangeStmt)
 	how := harness.Read
-	if basic, ok := c.info.TypeOf(operand).Underlying().(*types.Basic); write && ok && basic.Info()&types.IsNumeric != 0 {
-		how = harness.AssignNumber
-	} else if write {
-		how = harness.Assign
+	if write {
+		how = assignmentTo(c.info.TypeOf(operand), hook == "Map" && (assignment == nil || assignment.Tok != token.ASSIGN))
 	}
 	before = fmt.Sprintf(before, c.call(hook, how))
 	switch {
@@ -103,6 +101,19 @@ func (c *checker) check(e ast.Expr, stack []ast.Node) {
 	case write && assignment != nil && c.stillDenotes(e, assignment) && inList(assignment, stack[len(stack)-2]):
 		c.wraps = append(c.wraps, Wrap{assignment, "", "; _ = " + before + types.ExprString(operand) + after})
 	}
+}
+
+func assignmentTo(t types.Type, updatesElement bool) harness.Access {
+	basic, _ := sharing.Core(t).(*types.Basic)
+	switch {
+	case updatesElement:
+		return harness.Accumulate
+	case sharing.Is[*types.Slice](t), basic != nil && basic.Info()&types.IsString != 0:
+		return harness.AssignLength
+	case basic != nil && basic.Info()&(types.IsNumeric|types.IsBoolean) != 0:
+		return harness.AssignScalar
+	}
+	return harness.Assign
 }
 
 func (c *checker) call(hook string, how harness.Access) string {
