@@ -106,7 +106,7 @@ func (r *Run) sync() error {
 	}
 	for r.err == nil && len(r.applied) < r.g.Size() {
 		before := len(r.applied)
-		for i := 0; i < len(r.live) && r.err == nil; i++ {
+		for i := 0; i < len(r.live) && len(r.applied) < r.g.Size(); i++ {
 			for t := r.live[i]; r.err == nil && t.ready(); {
 				if t.apply() {
 					t.resume()

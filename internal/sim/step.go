@@ -27,6 +27,9 @@ func (t *Thread) perform() {
 // happened.
 func (t *Thread) ready() bool {
 	r := t.run
+	if len(r.applied) == r.g.Size() {
+		return false
+	}
 	events := r.g.Events(t.id)
 	if t.steps >= len(events) {
 		return false

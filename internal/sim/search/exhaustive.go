@@ -10,7 +10,7 @@ import (
 // walks the tree above the units, so smaller units balance the load better but
 // repeat more, which costs most for a program that must be run again.
 const (
-	staticUnit  = 1.0 / 16384
+	staticUnit  = 1.0 / 32768
 	dynamicUnit = 1.0 / 8192
 )
 
