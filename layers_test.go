@@ -15,7 +15,7 @@ var layers = []string{
 	"cmd", "internal/weaken", "internal/rewrite", "internal/survey", "internal/sharing", "internal/driver", "internal/litmus",
 	"internal/structtest", "internal/spectable", "stress/spec", "stress/view", "stress", "internal/harness", "internal/report",
 	"stack", "queue", "lock", "exchanger", "vmem",
-	"internal/sim", "internal/sim/search", "internal/sim/model", "internal/sim/graph", "internal/sim/trace",
+	"internal/sim", "internal/sim/trace", "internal/engine/search", "internal/engine/model", "internal/engine/graph",
 	"internal/pad", "internal/inline", "internal/pointers", "internal",
 }
 
@@ -56,7 +56,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		if !ours {
 			continue
 		}
-		carried := slices.ContainsFunc([]string{"internal/sim", "internal/harness", "internal/report", "internal/rewrite/rt"},
+		carried := slices.ContainsFunc([]string{"internal/engine", "internal/sim", "internal/harness", "internal/report", "internal/rewrite/rt"},
 			func(folder string) bool { return under(from, folder) })
 		for _, imported := range line[1:] {
 			to, ours := strings.CutPrefix(imported, "./")

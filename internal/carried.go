@@ -6,5 +6,5 @@ import "embed"
 
 // Source holds the simulator, the harness, the reports and the rewriter.
 //
-//go:embed sim harness report/*.* rewrite/*.go rewrite/translate rewrite/rt
+//go:embed engine sim harness report/*.* rewrite/*.go rewrite/translate rewrite/rt
 var Source embed.FS

@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/viewfront/viewfront/internal/driver"
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/litmus"
 	"github.com/viewfront/viewfront/internal/report"
-	"github.com/viewfront/viewfront/internal/sim/model"
 )
 
 func init() {

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/viewfront/viewfront/internal/driver"
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/report"
-	"github.com/viewfront/viewfront/internal/sim/model"
 )
 
 const defaultTimeout = 10 * time.Minute

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/sim"
-	"github.com/viewfront/viewfront/internal/sim/model"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 

@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/report"
 	"github.com/viewfront/viewfront/internal/sim"
-	"github.com/viewfront/viewfront/internal/sim/model"
 )
 
 // turn makes checks run one at a time. Parallel tests may share package-level

@@ -6,7 +6,7 @@ import (
 	"hash/fnv"
 	"strings"
 
-	"github.com/viewfront/viewfront/internal/sim/search"
+	"github.com/viewfront/viewfront/internal/engine/search"
 )
 
 const tokenVersion = "vf1"

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/litmus/syntax"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
 // maxOrders bounds the orders of evaluation of one test: enough for seven

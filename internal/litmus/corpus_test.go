@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/viewfront/viewfront/internal/sim/model"
+	"github.com/viewfront/viewfront/internal/engine/model"
 )
 
 func TestCorpusMatchesHerd7(t *testing.T) {

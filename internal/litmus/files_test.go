@@ -11,8 +11,8 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/litmus/syntax"
-	"github.com/viewfront/viewfront/internal/sim/model"
 )
 
 func named(name string) *fstest.MapFile {

@@ -1,8 +1,8 @@
 package litmus
 
 import (
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/litmus/syntax"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
 var updates = map[string]graph.Function{

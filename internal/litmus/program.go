@@ -3,8 +3,8 @@ package litmus
 import (
 	"slices"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/litmus/syntax"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
 // program is a test as a search.Program. Each worker has its own.

@@ -3,7 +3,7 @@ package litmus
 import (
 	"sync"
 
-	"github.com/viewfront/viewfront/internal/sim/search"
+	"github.com/viewfront/viewfront/internal/engine/search"
 )
 
 // progress adds up how far the workers are.

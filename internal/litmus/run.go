@@ -12,9 +12,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/viewfront/viewfront/internal/engine/model"
+	"github.com/viewfront/viewfront/internal/engine/search"
 	"github.com/viewfront/viewfront/internal/litmus/syntax"
-	"github.com/viewfront/viewfront/internal/sim/model"
-	"github.com/viewfront/viewfront/internal/sim/search"
 )
 
 // More workers than this would only repeat the top of the search.

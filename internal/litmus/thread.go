@@ -3,8 +3,8 @@ package litmus
 import (
 	"slices"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/litmus/syntax"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
 // thread interprets a routine. The search takes events back as freely as it adds

@@ -3,8 +3,8 @@ package litmus
 import (
 	"fmt"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/litmus/syntax"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
 // usage sums up how a test's code may touch memory.

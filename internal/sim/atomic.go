@@ -3,7 +3,7 @@ package sim
 import (
 	"unsafe"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // Word is an integer that can be accessed atomically.

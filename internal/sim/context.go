@@ -6,7 +6,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // CancelKey is the key under which a simulated context holds a *uint32: the cell

@@ -5,8 +5,8 @@ import (
 	"iter"
 	"runtime"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/goroutine"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 

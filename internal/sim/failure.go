@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 

@@ -3,7 +3,7 @@ package sim
 import (
 	"unsafe"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // A shape is how a cell is laid out in real memory.

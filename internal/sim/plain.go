@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"unsafe"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // Where a race is an error, a plain read has just one write that it may see, so

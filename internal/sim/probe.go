@@ -3,7 +3,7 @@ package sim
 import (
 	"errors"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/source"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
-	"github.com/viewfront/viewfront/internal/sim/search"
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/engine/search"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 

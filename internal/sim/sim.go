@@ -11,9 +11,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
-	"github.com/viewfront/viewfront/internal/sim/model"
-	"github.com/viewfront/viewfront/internal/sim/search"
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/engine/model"
+	"github.com/viewfront/viewfront/internal/engine/search"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 

@@ -9,8 +9,8 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/sim"
-	"github.com/viewfront/viewfront/internal/sim/model"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 

@@ -1,6 +1,6 @@
 package sim
 
-import "github.com/viewfront/viewfront/internal/sim/graph"
+import "github.com/viewfront/viewfront/internal/engine/graph"
 
 // perform returns once t.op has happened. While an execution is being rebuilt
 // its event is usually in the graph already, and no switch is needed.

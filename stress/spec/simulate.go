@@ -5,9 +5,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/internal/sim"
-	"github.com/viewfront/viewfront/internal/sim/model"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 	"github.com/viewfront/viewfront/stress/spec/internal/abstract"
 	"github.com/viewfront/viewfront/stress/spec/internal/scenario"

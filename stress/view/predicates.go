@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // Possible reports whether t may read n: some write of n is at or after its view.

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // precedence is C's, from loosest to tightest.

@@ -3,7 +3,7 @@ package syntax
 import (
 	"strings"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // statementsUntilBrace reads up to a closing brace and leaves it current.

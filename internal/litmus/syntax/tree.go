@@ -4,7 +4,7 @@ package syntax
 import (
 	"fmt"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // Limits on one test. Each is far above what real files need.

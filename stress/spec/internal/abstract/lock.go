@@ -3,8 +3,8 @@ package abstract
 import (
 	"sync"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 )
 
 // Lock is the abstract lock: its calls form one timeline, each goes at the end,

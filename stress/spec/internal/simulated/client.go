@@ -6,8 +6,8 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 	"github.com/viewfront/viewfront/stress/spec/internal/object"
 	"github.com/viewfront/viewfront/stress/spec/internal/scenario"
 )

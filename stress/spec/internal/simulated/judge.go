@@ -3,8 +3,8 @@ package simulated
 import (
 	"encoding/binary"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim"
-	"github.com/viewfront/viewfront/internal/sim/graph"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 	"github.com/viewfront/viewfront/stress/spec/internal/history"
 	"github.com/viewfront/viewfront/stress/spec/internal/object"

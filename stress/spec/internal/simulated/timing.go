@@ -1,8 +1,8 @@
 package simulated
 
 import (
-	"github.com/viewfront/viewfront/internal/sim/graph"
-	"github.com/viewfront/viewfront/internal/sim/model"
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/stress/spec/internal/history"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/sim"
-	"github.com/viewfront/viewfront/internal/sim/graph"
-	"github.com/viewfront/viewfront/internal/sim/model"
 	"github.com/viewfront/viewfront/stress/spec/internal/history"
 	"github.com/viewfront/viewfront/stress/spec/internal/object"
 	"github.com/viewfront/viewfront/stress/spec/internal/scenario"

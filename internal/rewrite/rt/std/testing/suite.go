@@ -9,10 +9,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/internal/rewrite/rt"
 	"github.com/viewfront/viewfront/internal/sim"
-	"github.com/viewfront/viewfront/internal/sim/model"
 )
 
 // Suite describes a translated test package to its generated main package.

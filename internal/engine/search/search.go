@@ -8,8 +8,8 @@ package search
 import (
 	"fmt"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
-	"github.com/viewfront/viewfront/internal/sim/model"
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/engine/model"
 )
 
 // Program is what a search runs. A thread's next operation may depend only on

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // Model is a memory model. Replay tokens store these numbers.

@@ -3,7 +3,7 @@ package model
 import (
 	"math"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 const unreached = math.MaxInt32

@@ -3,7 +3,7 @@ package search
 import (
 	"context"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // staleWindow is for how many events an overwritten write stays visible in a

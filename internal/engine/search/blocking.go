@@ -1,6 +1,6 @@
 package search
 
-import "github.com/viewfront/viewfront/internal/sim/graph"
+import "github.com/viewfront/viewfront/internal/engine/graph"
 
 // An ending is the state of a graph in which no thread can take a step.
 type ending uint8

@@ -1,6 +1,6 @@
 package model
 
-import "github.com/viewfront/viewfront/internal/sim/graph"
+import "github.com/viewfront/viewfront/internal/engine/graph"
 
 // psc checks RC11's partial order on sequentially consistent events:
 //

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // Move is one step of a Script.

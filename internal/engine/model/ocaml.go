@@ -3,7 +3,7 @@ package model
 import (
 	"slices"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // ocaml checks the axioms of "Bounding Data Races in Space and Time". Its

@@ -3,7 +3,7 @@ package search
 import (
 	"context"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // A subtree becomes a unit at this estimated share of the search. Every worker

@@ -8,7 +8,7 @@ import (
 	"hash/crc32"
 	"strings"
 
-	"github.com/viewfront/viewfront/internal/sim/model"
+	"github.com/viewfront/viewfront/internal/engine/model"
 )
 
 // A version 1 token is "vf1-" and then, in unpadded URL-safe base64: the model's

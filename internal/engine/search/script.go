@@ -3,7 +3,7 @@ package search
 import (
 	"slices"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
+	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
 // Transcribe returns the script that builds the given events in the given order,

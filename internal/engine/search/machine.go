@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/viewfront/viewfront/internal/sim/graph"
-	"github.com/viewfront/viewfront/internal/sim/model"
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/engine/model"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/viewfront/viewfront/internal/sim/model"
+	"github.com/viewfront/viewfront/internal/engine/model"
 )
 
 // storedToken was printed by the first release, and must open in every later one.
