@@ -103,10 +103,10 @@ func (b *Backoff) yield() {
 	}
 }
 
-// Pause idles for n spin-wait instructions, each some tens of nanoseconds,
-// without touching memory or yielding the processor. Use it to keep off a cache
-// line that another core is working on. It is only a delay: the simulator
-// ignores it, and a loop still needs a [Backoff].
+// Pause idles for n times about 25 ns, without touching memory or yielding the
+// processor, though it can be preempted. Use it to keep off a cache line that
+// another core is working on. It is only a delay: the simulator ignores it, and a
+// loop still needs a [Backoff].
 func Pause(n int) {
 	if simulated && current() != nil {
 		return

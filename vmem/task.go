@@ -2,6 +2,7 @@ package vmem
 
 import (
 	"context"
+	"fmt"
 	"runtime"
 )
 
@@ -61,16 +62,7 @@ type Panic struct {
 
 // Error describes the original panic, with its stack.
 func (p *Panic) Error() string {
-	text := "panic in another goroutine"
-	switch value := p.Value.(type) {
-	case string:
-		text = value
-	case error:
-		text = value.Error()
-	case interface{ String() string }:
-		text = value.String()
-	}
-	return text + "\n\n" + string(p.Stack)
+	return fmt.Sprintf("%v\n\n%s", p.Value, p.Stack)
 }
 
 // Unwrap returns Value if it is an error, and otherwise nil.

@@ -1,0 +1,7 @@
+//go:build vmem
+
+package wait
+
+// Native says whether delays, hints and reuse are wanted, which in a simulation they
+// are not. Under the tag vmem any goroutine may be in one.
+const Native = false
