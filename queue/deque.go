@@ -17,7 +17,7 @@ import (
 // its item. Ownership may pass to another goroutine through any other
 // synchronisation.
 //
-// It must not be copied.
+// Make one with [NewDeque] or [NewUnfencedDeque]. It must not be copied.
 type Deque[T any] struct {
 	// The items have the indices from top up to bottom, which may wrap. Chase
 	// and Lev keep them in a circular array, which a thief must read before it
@@ -159,6 +159,24 @@ func (q *Deque[T]) Steal() (v T, ok bool) {
 	}
 }
 
+// StealBatch moves the oldest items to buf, oldest first, until buf is full or
+// the deque is empty, and returns their number. To take half, as schedulers do,
+// pass a buffer of length (Len()+1)/2. Any goroutine may call it.
+//
+// Each item is a Steal of its own, so other calls may take items in between.
+func (q *Deque[T]) StealBatch(buf []T) int {
+	// Moving top past several items at once would be wrong: the owner pops all
+	// but the last without touching top, so the thief would not notice.
+	for i := range buf {
+		v, ok := q.Steal()
+		if !ok {
+			return i
+		}
+		buf[i] = v
+	}
+	return len(buf)
+}
+
 // Len returns the number of items. While calls are under way it is an estimate.
 func (q *Deque[T]) Len() int {
 	bottom := q.bottom.Load(vmem.Relaxed)
@@ -168,6 +186,9 @@ func (q *Deque[T]) Len() int {
 // advance moves the owner on from a full block.
 func (q *Deque[T]) advance() {
 	full := q.newest.Get()
+	if full == nil {
+		panic("queue: a Deque must be made with NewDeque or NewUnfencedDeque")
+	}
 	next := full.next.Get()
 	if next == nil {
 		next = &dequeBlock[T]{

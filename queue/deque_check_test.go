@@ -6,25 +6,22 @@ import (
 
 	"github.com/viewfront/viewfront/queue"
 	"github.com/viewfront/viewfront/stress"
+	"github.com/viewfront/viewfront/stress/spec"
 )
 
-// checkDeques runs body on both kinds of deque, with blocks so short that a few
-// items cross them.
-func checkDeques(t *testing.T, slots int, body func(*stress.T, *queue.Deque[int]), options ...stress.Option) {
-	check := func(newDeque func() *queue.Deque[int]) func(*testing.T) {
-		return func(t *testing.T) {
-			stress.Run(t, func(t *stress.T) { body(t, queue.ShrinkDeque(newDeque(), slots)) }, options...)
-		}
-	}
-	t.Run("fenced", check(queue.NewDeque[int]))
-	t.Run("unfenced", check(queue.NewUnfencedDeque[int]))
+// checkDeques runs body on every kind of deque, with blocks or arrays so short that
+// a few items cross or outgrow them.
+func checkDeques(t *testing.T, slots int, body func(*stress.T, stealable[int]), options ...stress.Option) {
+	eachDeque(t, slots, func(t *testing.T, newDeque func() stealable[int], _ bool) {
+		stress.Run(t, func(t *stress.T) { body(t, newDeque()) }, options...)
+	})
 }
 
 // workAndSteal has the owner follow a script, in which + pushes and - pops, while
 // each thief steals so many times. Every item must come out exactly once, and
 // reach a thief in the order in which it was pushed.
-func workAndSteal(script string, steals ...int) func(*stress.T, *queue.Deque[int]) {
-	return func(t *stress.T, q *queue.Deque[int]) {
+func workAndSteal(script string, steals ...int) func(*stress.T, stealable[int]) {
+	return func(t *stress.T, q stealable[int]) {
 		loot := make([][]int, len(steals))
 		for i, times := range steals {
 			t.Go(func() {
@@ -76,7 +73,7 @@ func TestDequeThievesDropBlocks(t *testing.T) {
 }
 
 func TestDequeStealNeverFailsForALostRace(t *testing.T) {
-	checkDeques(t, 2, func(t *stress.T, q *queue.Deque[int]) {
+	checkDeques(t, 2, func(t *stress.T, q stealable[int]) {
 		for v := range 3 {
 			q.Push(v + 1)
 		}
@@ -93,9 +90,9 @@ func TestDequeStealNeverFailsForALostRace(t *testing.T) {
 // Two owners each push and then steal from the other. Were both to find nothing,
 // a Steal would have missed a Push that had returned.
 func TestOnlyTheFencedDequeShowsAPushAtOnce(t *testing.T) {
-	crossSteal := func(newDeque func() *queue.Deque[int]) func(*stress.T) {
+	crossSteal := func(newDeque func() stealable[int]) func(*stress.T) {
 		return func(t *stress.T) {
-			deques := [2]*queue.Deque[int]{newDeque(), newDeque()}
+			deques := [2]stealable[int]{newDeque(), newDeque()}
 			var stolen [2]int
 			for i := range deques {
 				t.Go(func() {
@@ -107,17 +104,39 @@ func TestOnlyTheFencedDequeShowsAPushAtOnce(t *testing.T) {
 			t.Outcomef("%d stolen", stolen[0]+stolen[1])
 		}
 	}
-	t.Run("fenced", func(t *testing.T) {
-		stress.Run(t, crossSteal(queue.NewDeque[int]), stress.Outcomes("1 stolen", "2 stolen"))
-	})
-	t.Run("unfenced", func(t *testing.T) {
-		stress.Run(t, crossSteal(queue.NewUnfencedDeque[int]),
-			stress.Outcomes("0 stolen", "1 stolen", "2 stolen"), stress.Models("rc11", "tso"))
+	eachDeque(t, 2, func(t *testing.T, newDeque func() stealable[int], fenced bool) {
+		if fenced {
+			stress.Run(t, crossSteal(newDeque), stress.Outcomes("1 stolen", "2 stolen"))
+		} else {
+			stress.Run(t, crossSteal(newDeque), stress.Outcomes("0 stolen", "1 stolen", "2 stolen"), stress.Models("rc11", "tso"))
+		}
 	})
 }
 
+// Smith and Groves, §6: the deque of their Fig. 1 is weakly linearizable under tso,
+// which the table of specifications checks, but is not linearizable.
+func TestUnfencedChaseLevIsNotLinearizable(t *testing.T) {
+	putThenSteal := spec.Scenario{Threads: [][]string{{"Push"}, {"Steal"}}}
+	spec.Check(t, describeChaseLev(queue.NewUnfencedChaseLev), spec.Linearizable, putThenSteal,
+		stress.Models("tso"), stress.ExpectFault(stress.Spec))
+}
+
+func TestStealBatchSharesNoItemWithTheOwner(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		q := queue.ShrinkDeque(queue.NewDeque[int](), 2)
+		for v := range 3 {
+			q.Push(v + 1)
+		}
+		loot := make([]int, 3)
+		t.Go(func() { loot = loot[:q.StealBatch(loot)] })
+		popped := takeAll(q.Pop)
+		t.Wait()
+		t.Outcomef("%v %v", loot, popped)
+	}, stress.Outcomes("[] [3 2 1]", "[1] [3 2]", "[1 2] [3]", "[1 2 3] []"))
+}
+
 func TestDequeLenStaysInRange(t *testing.T) {
-	checkDeques(t, 2, func(t *stress.T, q *queue.Deque[int]) {
+	checkDeques(t, 2, func(t *stress.T, q stealable[int]) {
 		t.Go(func() { t.Outcomef("%d", q.Len()) })
 		q.Push(1)
 		q.Pop()

@@ -6,7 +6,7 @@
 //   - [SPSC] is the fastest link from one goroutine to one other.
 //   - [MichaelScott] is lock-free.
 //   - [HerlihyWing] is for studying relaxed memory.
-//   - [Deque] is for work stealing.
+//   - [Deque] is for work stealing, and [ChaseLev] is the circular array that it derives from.
 //   - [Pipeline] runs two functions over a sequence at once, joined by an SPSC.
 //
 // # The calls of Ring, SPSC and Unbounded

@@ -58,6 +58,9 @@ func (q *HerlihyWing[T]) TryEnqueue(v T) bool {
 	// call, or it could take v ahead of them.
 	i := q.back.Add(1, vmem.Release) - 1
 	if i >= int64(len(q.slots)) {
+		if q.slots == nil {
+			panic("queue: a HerlihyWing must be made with NewHerlihyWing")
+		}
 		return false
 	}
 	slot := &q.slots[i]

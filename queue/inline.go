@@ -11,4 +11,5 @@ var (
 	_ MichaelScott[int]
 	_ HerlihyWing[int]
 	_ Deque[int]
+	_ ChaseLev[int]
 )

@@ -45,3 +45,23 @@ func ExampleDeque() {
 	// oldest true
 	// newest true
 }
+
+func ExampleChaseLev() {
+	tasks := queue.NewChaseLev[string]()
+	tasks.Push(new("oldest"))
+	tasks.Push(new("newest"))
+
+	var thief sync.WaitGroup
+	thief.Go(func() {
+		if task, ok := tasks.Steal(); ok {
+			fmt.Println("stole", *task)
+		}
+	})
+	thief.Wait()
+	if task, ok := tasks.Pop(); ok {
+		fmt.Println("popped", *task)
+	}
+	// Output:
+	// stole oldest
+	// popped newest
+}

@@ -53,3 +53,33 @@ func TestWeakenedDequePopSharesAnItemWithAThief(t *testing.T) {
 		}
 	}, stress.ExpectFault(stress.Assertion))
 }
+
+func TestSeededBatchInOneStepSharesAnItemWithTheOwner(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		q := NewDeque[int]()
+		q.Push(1)
+		q.Push(2)
+		var stoleBoth bool
+		t.Go(func() {
+			stoleBoth = q.bottom.Load(vmem.SeqCst) == 2 && q.top.CompareAndSwap(0, 2, vmem.SeqCst, vmem.SeqCst)
+		})
+		_, popped := q.Pop()
+		t.Wait()
+		if stoleBoth && popped {
+			t.Error("three items came out of two")
+		}
+	}, stress.ExpectFault(stress.Assertion))
+}
+
+func TestSeededChaseLevThiefReadsAReusedSlot(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		q, first := ShrinkChaseLev(NewChaseLev[int](), 1), new(1)
+		q.Push(first)
+		top := q.top.Load(vmem.SeqCst)
+		t.Go(func() { q.Push(new(2)) })
+		q.top.Add(1, vmem.SeqCst)
+		if q.array.Load(vmem.Acquire).slot(top).Load(vmem.SeqCst) != first {
+			t.Error("the thief, which read after it had won, got the wrong item")
+		}
+	}, stress.ExpectFault(stress.Assertion))
+}

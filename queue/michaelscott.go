@@ -39,13 +39,21 @@ func NewMichaelScott[T any]() *MichaelScott[T] {
 	return q
 }
 
+// mustBeLinked returns an end of the list, which only the zero queue lacks.
+func mustBeLinked[T any](end *listNode[T]) *listNode[T] {
+	if end == nil {
+		panic("queue: a MichaelScott must be made with NewMichaelScott")
+	}
+	return end
+}
+
 // TryEnqueue adds v at the back. The queue is never full, so it reports true.
 func (q *MichaelScott[T]) TryEnqueue(v T) bool {
 	n := new(listNode[T])
 	n.item.Set(v)
 	var b vmem.Backoff
 	for b.Reset(); ; {
-		last := q.tail.Load(vmem.Acquire)                      // pairs with advanceTail
+		last := mustBeLinked(q.tail.Load(vmem.Acquire))        // pairs with advanceTail
 		if next := last.next.Load(vmem.Acquire); next != nil { // pairs with the link below
 			q.advanceTail(last, next) // rather than wait for next's enqueuer
 			continue
@@ -68,8 +76,8 @@ func (q *MichaelScott[T]) TryDequeue() (T, bool) {
 	var zero T
 	var b vmem.Backoff
 	for b.Reset(); ; b.Spin() {
-		head := q.head.Load(vmem.Acquire) // pairs with the previous dequeuer's update
-		n := head.next.Load(vmem.Acquire) // pairs with the link in TryEnqueue
+		head := mustBeLinked(q.head.Load(vmem.Acquire)) // pairs with the previous dequeuer's update
+		n := head.next.Load(vmem.Acquire)               // pairs with the link in TryEnqueue
 		if n == nil {
 			return zero, false
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/viewfront/viewfront/internal/spectable"
 	"github.com/viewfront/viewfront/queue"
 	"github.com/viewfront/viewfront/stress/spec"
+	"github.com/viewfront/viewfront/vmem"
 )
 
 type tryCalls interface {
@@ -42,6 +43,12 @@ func withAllCalls[Q allCalls](q spec.Queue[Q]) spec.Queue[Q] {
 func describeDeque(create func() *queue.Deque[int]) spec.Object {
 	type D = *queue.Deque[int]
 	return spec.Deque[D]{New: create, Push: D.Push, Pop: D.Pop, Steal: D.Steal}
+}
+
+// describeChaseLev gives the array two slots, so that a few calls reuse and outgrow them.
+func describeChaseLev(create func() *queue.ChaseLev[vmem.Plain[int]]) spec.Object {
+	type D = boxing[int]
+	return spec.Deque[D]{New: func() D { return D{queue.ShrinkChaseLev(create(), 2)} }, Push: D.Push, Pop: D.Pop, Steal: D.Steal}
 }
 
 var describedMichaelScott = describeTry(func(int) *queue.MichaelScott[int] { return queue.NewMichaelScott[int]() }, 0, 0, 0)
@@ -96,6 +103,14 @@ var specTable = func() spectable.Table {
 			check(spec.WeaklyLinearizable, "tso", size(3, 4), size(3, 6)),
 			check(compass|spec.PutToTake, "rc11", size(3, 4), size(3, 6)),
 		}},
+		{Name: "queue.ChaseLev", Object: describeChaseLev(queue.NewChaseLev), Rows: rows{
+			check(spec.Linearizable|spec.WeaklyLinearizable, "sc tso", size(3, 4), size(3, 6)),
+			check(compass|spec.PutToTake, "rc11", size(3, 4), size(3, 6)),
+		}},
+		{Name: "queue.ChaseLev", Detail: "unfenced", Object: describeChaseLev(queue.NewUnfencedChaseLev), Rows: rows{
+			check(spec.WeaklyLinearizable, "tso", size(3, 4), size(3, 6)),
+			check(compass|spec.PutToTake, "rc11", size(3, 4), size(3, 6)),
+		}},
 	}
 }()
 
@@ -105,6 +120,7 @@ func TestUnboundedSpec(t *testing.T)    { specTable.Run(t, "queue.Unbounded") }
 func TestMichaelScottSpec(t *testing.T) { specTable.Run(t, "queue.MichaelScott") }
 func TestHerlihyWingSpec(t *testing.T)  { specTable.Run(t, "queue.HerlihyWing") }
 func TestDequeSpec(t *testing.T)        { specTable.Run(t, "queue.Deque") }
+func TestChaseLevSpec(t *testing.T)     { specTable.Run(t, "queue.ChaseLev") }
 
 func TestSpecTableIsInTheManual(t *testing.T) { specTable.MatchManual(t, "queue") }
 
