@@ -18,6 +18,10 @@ import (
 // under the default model, in which no execution may fail.
 type Config struct {
 	Models []string // the only models for which the test is written; nil for any
+	// OnRequest is further models, explored only if the command asks for them.
+	OnRequest []string
+	// Remark, if set, gives the remark on a row that passes under a model.
+	Remark func(model string) string
 
 	ExpectFault bool
 	Faults      []trace.Kind // the kinds that ExpectFault accepts; nil for any

@@ -63,7 +63,10 @@ func Simulate(t testing.TB, config Config, explore func(*Check)) {
 	for _, name := range models {
 		c := &Check{t: t, config: config, settings: settings, modelName: name, token: token, result: Result{Verdict: Verified}}
 		c.model, _ = model.ByName(name)
-		c.place = fmt.Sprintf("%08x", hash(fmt.Sprint(testBinary(), " ", t.Name(), " ", call, " ", name)))
+		c.place = placeOf(t.Name(), call, name)
+		if token != nil && token.place == placeOf(whileFuzzing(t.Name()), call, name) {
+			c.place = token.place
+		}
 		if token != nil && token.place != c.place {
 			t.Logf("stress: not simulated: the replay token is for another test")
 			continue
@@ -116,7 +119,7 @@ func (c *Config) modelsAmong(asked []string) []string {
 	}
 	var models []string
 	for _, name := range asked {
-		if (len(c.Models) == 0 || slices.Contains(c.Models, name)) && !slices.Contains(models, name) {
+		if (len(c.Models) == 0 || slices.Contains(c.Models, name) || slices.Contains(c.OnRequest, name)) && !slices.Contains(models, name) {
 			models = append(models, name)
 		}
 	}
@@ -151,6 +154,9 @@ func (c *Check) run(explore func(*Check)) time.Duration {
 		c.Refuse("the body skipped the test, which cut its executions short: call Skip before stress.Run")
 	}
 	c.judge()
+	if r := &c.result; c.config.Remark != nil && !r.Stop() && !r.Expected && r.Reason == "" {
+		r.Reason = c.config.Remark(c.modelName)
+	}
 	c.result.Sites = takeReachedSites()
 	elapsed := time.Since(start)
 	spent[c.modelName] += elapsed

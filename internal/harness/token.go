@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"hash/fnv"
+	"slices"
 	"strings"
 
 	"github.com/viewfront/viewfront/internal/engine/search"
@@ -49,6 +50,20 @@ func (t Token) String() string {
 func (t Token) IsFor(test string) bool { return t.test == testDigest(test) }
 
 func testDigest(name string) string { return fmt.Sprintf("%04x", hash(topLevel(name))&0xffff) }
+
+// placeOf tells one check of one test from every other.
+func placeOf(test string, call int, model string) string {
+	return fmt.Sprintf("%08x", hash(fmt.Sprint(testBinary(), " ", test, " ", call, " ", model)))
+}
+
+// whileFuzzing returns the name that a test has under -fuzz, where a fuzz target's
+// input is not yet a subtest with a name of its own.
+func whileFuzzing(test string) string {
+	if parts := strings.Split(test, "/"); len(parts) > 1 && strings.HasPrefix(test, "Fuzz") {
+		return strings.Join(slices.Delete(parts, 1, 2), "/")
+	}
+	return test
+}
 
 func topLevel(test string) string {
 	top, _, _ := strings.Cut(test, "/")
