@@ -2,6 +2,7 @@ package queue
 
 import (
 	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -109,7 +110,7 @@ func (q *ChaseLev[T]) Pop() (*T, bool) {
 // Steal removes and returns the oldest item. It reports false only if the deque
 // is empty, never for a lost race. Any goroutine may call it.
 func (q *ChaseLev[T]) Steal() (*T, bool) {
-	var b vmem.Backoff
+	var b wait.Retry
 	for b.Reset(); ; b.Spin() {
 		top := q.top.Load(vmem.SeqCst)       // see Pop
 		bottom := q.bottom.Load(vmem.SeqCst) // see Pop; also pairs with Push

@@ -3,8 +3,8 @@ package queue
 import (
 	"unsafe"
 
-	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -82,37 +82,31 @@ func (q *Deque[T]) start(index uint64, slots int) {
 
 // Push adds v as the newest item. Only the owner may call it.
 func (q *Deque[T]) Push(v T) {
-	inline.Call(func() {
-		bottom := q.bottom.Load(vmem.Relaxed)
-		if bottom-q.base >= uint64(len(q.slots)) {
-			q.advance()
-		}
-		q.slots[bottom-q.base].Set(v)
-		if q.fenced {
-			q.bottom.Store(bottom+1, vmem.SeqCst) // publishes v, and before Push returns
-		} else {
-			q.bottom.Store(bottom+1, vmem.Release) // publishes v
-		}
-	})
+	bottom := q.bottom.Load(vmem.Relaxed)
+	if bottom-q.base >= uint64(len(q.slots)) {
+		q.advance()
+	}
+	q.slots[bottom-q.base].Set(v)
+	if q.fenced {
+		q.bottom.Store(bottom+1, vmem.SeqCst) // publishes v, and before Push returns
+	} else {
+		q.bottom.Store(bottom+1, vmem.Release) // publishes v
+	}
 }
 
 // Pop removes and returns the newest item. It reports false only if the deque
 // is empty. Only the owner may call it.
 func (q *Deque[T]) Pop() (v T, ok bool) {
-	inline.Call(func() {
-		last := q.bottom.Load(vmem.Relaxed) - 1
-		i, slots := last-q.base, q.slots
-		// The owner reserves the item and then looks at top; a thief looks at top
-		// and then at bottom. With all four SeqCst, one of them sees the other.
-		q.bottom.Store(last, vmem.SeqCst)
-		top := q.top.Load(vmem.SeqCst)
-		if int64(last-top) > 0 && i < uint64(len(slots)) {
-			v, ok = takeSlot(&slots[i]), true
-		} else {
-			v, ok = q.popSlow(top, last)
-		}
-	})
-	return v, ok
+	last := q.bottom.Load(vmem.Relaxed) - 1
+	i, slots := last-q.base, q.slots
+	// The owner reserves the item and then looks at top; a thief looks at top
+	// and then at bottom. With all four SeqCst, one of them sees the other.
+	q.bottom.Store(last, vmem.SeqCst)
+	top := q.top.Load(vmem.SeqCst)
+	if int64(last-top) > 0 && i < uint64(len(slots)) {
+		return takeSlot(&slots[i]), true
+	}
+	return q.popSlow(top, last)
 }
 
 // popSlow finishes a Pop of an item that is the only one, or missing, or in the
@@ -140,7 +134,7 @@ func (q *Deque[T]) popSlow(top, last uint64) (v T, ok bool) {
 // Steal removes and returns the oldest item. It reports false only if the deque
 // is empty, never for a lost race. Any goroutine may call it.
 func (q *Deque[T]) Steal() (v T, ok bool) {
-	var b vmem.Backoff
+	var b wait.Retry
 	for b.Reset(); ; b.Spin() {
 		top := q.top.Load(vmem.SeqCst)       // see Pop
 		bottom := q.bottom.Load(vmem.SeqCst) // see Pop; also pairs with Push

@@ -4,6 +4,7 @@
 //     of consumers.
 //   - [Ring] has a fixed capacity, for back-pressure, in place of a buffered channel.
 //   - [SPSC] is the fastest link from one goroutine to one other.
+//   - [SlotRing] is a bounded queue whose try calls never wait.
 //   - [MichaelScott] is lock-free.
 //   - [HerlihyWing] is for studying relaxed memory.
 //   - [Deque] is for work stealing, and [ChaseLev] is the circular array that it derives from.

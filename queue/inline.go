@@ -12,4 +12,5 @@ var (
 	_ HerlihyWing[int]
 	_ Deque[int]
 	_ ChaseLev[int]
+	_ SlotRing[int]
 )

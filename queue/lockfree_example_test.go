@@ -1,6 +1,7 @@
 package queue_test
 
 import (
+	"context"
 	"fmt"
 	"sync"
 
@@ -64,4 +65,23 @@ func ExampleChaseLev() {
 	// Output:
 	// stole oldest
 	// popped newest
+}
+
+func ExampleSlotRing() {
+	ctx := context.Background()
+	squares := queue.NewSlotRing[int](2)
+	go func() {
+		for n := range 4 {
+			squares.Enqueue(ctx, n*n)
+		}
+	}()
+	for range 4 {
+		square, _ := squares.Dequeue(ctx)
+		fmt.Println(square)
+	}
+	// Output:
+	// 0
+	// 1
+	// 4
+	// 9
 }

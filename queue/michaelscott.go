@@ -2,6 +2,7 @@ package queue
 
 import (
 	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -51,7 +52,7 @@ func mustBeLinked[T any](end *listNode[T]) *listNode[T] {
 func (q *MichaelScott[T]) TryEnqueue(v T) bool {
 	n := new(listNode[T])
 	n.item.Set(v)
-	var b vmem.Backoff
+	var b wait.Retry
 	for b.Reset(); ; {
 		last := mustBeLinked(q.tail.Load(vmem.Acquire))        // pairs with advanceTail
 		if next := last.next.Load(vmem.Acquire); next != nil { // pairs with the link below
@@ -74,7 +75,7 @@ func (q *MichaelScott[T]) advanceTail(from, to *listNode[T]) {
 // queue is empty.
 func (q *MichaelScott[T]) TryDequeue() (T, bool) {
 	var zero T
-	var b vmem.Backoff
+	var b wait.Retry
 	for b.Reset(); ; b.Spin() {
 		head := mustBeLinked(q.head.Load(vmem.Acquire)) // pairs with the previous dequeuer's update
 		n := head.next.Load(vmem.Acquire)               // pairs with the link in TryEnqueue

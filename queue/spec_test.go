@@ -51,6 +51,13 @@ func describeChaseLev(create func() *queue.ChaseLev[vmem.Plain[int]]) spec.Objec
 	return spec.Deque[D]{New: func() D { return D{queue.ShrinkChaseLev(create(), 2)} }, Push: D.Push, Pop: D.Pop, Steal: D.Steal}
 }
 
+var describedWaitingSlotRing = spec.Queue[*queue.SlotRing[int]]{
+	New:      func() *queue.SlotRing[int] { return queue.NewSlotRing[int](1) },
+	Enqueue:  (*queue.SlotRing[int]).Enqueue,
+	Dequeue:  (*queue.SlotRing[int]).Dequeue,
+	Capacity: 1,
+}
+
 var describedMichaelScott = describeTry(func(int) *queue.MichaelScott[int] { return queue.NewMichaelScott[int]() }, 0, 0, 0)
 
 // specTable starts the blocking queues just before their counters wrap.
@@ -86,6 +93,12 @@ var specTable = func() spectable.Table {
 			check(spec.Linearizable, "tso", size(2, 3), size(3, 4)),
 			check(spec.AbstractState|spec.PutToTake, "rc11", size(2, 3), size(3, 4)),
 		}},
+		{Name: "queue.SlotRing", Detail: "capacity 2", Object: describeTry(queue.NewSlotRing[int], 2, 2, 0), Rows: rows{
+			check(cosmo, "rc11 ocaml", size(3, 4), size(3, 5)),
+		}},
+		{Name: "queue.SlotRing", Detail: "capacity 1, waiting calls", Object: describedWaitingSlotRing, Rows: rows{
+			check(cosmo, "rc11 ocaml", size(2, 4), size(3, 4)),
+		}},
 		{Name: "queue.MichaelScott", Object: describedMichaelScott, Rows: rows{
 			check(spec.Linearizable, "sc tso", size(3, 4), size(3, 5)),
 			check(compass|cosmo|spec.Refinement, "rc11", size(3, 4), size(3, 5)),
@@ -117,6 +130,7 @@ var specTable = func() spectable.Table {
 func TestRingSpec(t *testing.T)         { specTable.Run(t, "queue.Ring") }
 func TestSPSCSpec(t *testing.T)         { specTable.Run(t, "queue.SPSC") }
 func TestUnboundedSpec(t *testing.T)    { specTable.Run(t, "queue.Unbounded") }
+func TestSlotRingSpec(t *testing.T)     { specTable.Run(t, "queue.SlotRing") }
 func TestMichaelScottSpec(t *testing.T) { specTable.Run(t, "queue.MichaelScott") }
 func TestHerlihyWingSpec(t *testing.T)  { specTable.Run(t, "queue.HerlihyWing") }
 func TestDequeSpec(t *testing.T)        { specTable.Run(t, "queue.Deque") }
