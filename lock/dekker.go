@@ -12,10 +12,11 @@ import "github.com/viewfront/viewfront/vmem"
 // Make a pair with [NewDekker]. Only one goroutine at a time may use a side,
 // and a side must not be copied.
 type Dekker struct {
-	wants vmem.Bool    // this party holds the lock or is trying for it
-	turn  *vmem.Uint32 // the party that may insist; guards no data, so is Relaxed
-	other *Dekker
-	party uint32
+	wants  vmem.Bool    // this party holds the lock or is trying for it
+	turn   *vmem.Uint32 // the party that may insist; guards no data, so is Relaxed
+	other  *Dekker
+	party  uint32
+	nudged signal // the other party has withdrawn
 }
 
 // NewDekker returns the two sides of an unlocked lock.
@@ -29,30 +30,25 @@ func NewDekker() (a, b *Dekker) {
 
 // Lock waits until the other party is out or has stood back.
 func (l *Dekker) Lock() {
+	mustBePaired(l.other, "Dekker")
 	for {
 		l.wants.Store(true, vmem.SeqCst) // must not pass the load in insist
 		if l.insist() {
 			return
 		}
 		l.withdraw()
-		var b vmem.Backoff
-		for b.Reset(); !l.hasTurn(); b.Spin() {
-		}
+		l.nudged.await(forever, 1, l.hasTurn)
 	}
 }
 
 // insist waits for the other party to withdraw, for as long as this one has the
 // turn, and reports whether it did.
-func (l *Dekker) insist() bool {
-	var b vmem.Backoff
-	for b.Reset(); ; b.Spin() {
-		if !l.other.wants.Load(vmem.SeqCst) { // of two parties that want in, one sees the other
-			return true
-		}
-		if !l.hasTurn() {
-			return false
-		}
-	}
+func (l *Dekker) insist() (alone bool) {
+	l.nudged.await(forever, 1, func() bool {
+		alone = !l.other.wants.Load(vmem.SeqCst) // of two parties that want in, one sees the other
+		return alone || !l.hasTurn()
+	})
+	return alone
 }
 
 // Unlock frees the lock. It panics if this side does not hold it.
@@ -68,4 +64,5 @@ func (l *Dekker) hasTurn() bool { return l.turn.Load(vmem.Relaxed) == l.party }
 
 func (l *Dekker) withdraw() {
 	l.wants.Store(false, vmem.Release) // publishes this party's last critical section
+	l.other.nudged.notify()
 }

@@ -1,12 +1,48 @@
 package lock_test
 
 import (
+	"context"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/viewfront/viewfront/lock"
 	"github.com/viewfront/viewfront/vmem"
 )
+
+func ExampleMutex() {
+	var mu lock.Mutex
+	mu.Lock()
+
+	ctx, cancel := context.WithTimeout(context.Background(), time.Millisecond)
+	defer cancel()
+	fmt.Println(mu.LockContext(ctx))
+
+	mu.Unlock()
+	if err := mu.LockContext(context.Background()); err == nil {
+		defer mu.Unlock()
+		fmt.Println("locked")
+	}
+	// Output:
+	// context deadline exceeded
+	// locked
+}
+
+func ExampleRW() {
+	var mu lock.RW
+	routes := map[string]string{}
+	lookUp := func(path string) string {
+		reader := mu.RLock()
+		defer mu.RUnlock(reader)
+		return routes[path]
+	}
+
+	mu.Lock()
+	routes["/"] = "home"
+	mu.Unlock()
+	fmt.Println(lookUp("/"))
+	// Output: home
+}
 
 func ExampleSpin() {
 	var mu lock.Spin

@@ -29,6 +29,8 @@ func newWrappingSeq() *Seq {
 
 // eachSharedLock runs test on each lock that serves any number of goroutines.
 func eachSharedLock(t *testing.T, test func(t *testing.T, newLock func() tryLocker)) {
+	t.Run("Mutex", func(t *testing.T) { test(t, func() tryLocker { return new(Mutex) }) })
+	t.Run("RW", func(t *testing.T) { test(t, func() tryLocker { return new(RW) }) })
 	t.Run("Spin", func(t *testing.T) { test(t, func() tryLocker { return new(Spin) }) })
 	t.Run("Ticket", func(t *testing.T) { test(t, func() tryLocker { return newWrappingTicket() }) })
 	t.Run("Seq", func(t *testing.T) { test(t, func() tryLocker { return newWrappingSeq() }) })

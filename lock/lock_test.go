@@ -109,6 +109,8 @@ func TestSeqValueSurvivesAPanicInUpdate(t *testing.T) {
 }
 
 func TestZeroValuesThatNeedAConstructorSaySo(t *testing.T) {
+	structtest.Panics(t, "NewPeterson", new(Peterson).Lock)
+	structtest.Panics(t, "NewDekker", new(Dekker).Lock)
 	structtest.Panics(t, "NewSeqValue", func() { new(SeqValue[int]).Load() })
 	structtest.Panics(t, "NewSeqValue", func() { new(SeqValue[int]).Store(1) })
 }

@@ -16,6 +16,7 @@ type Peterson struct {
 	polite *vmem.Uint32 // the party that asked last, and so gives way
 	other  *Peterson
 	party  uint32
+	nudged signal // the other party has left, or given way
 }
 
 // NewPeterson returns the two sides of an unlocked lock.
@@ -29,21 +30,30 @@ func NewPeterson() (a, b *Peterson) {
 
 // Lock waits until the other party is out or has given way.
 func (l *Peterson) Lock() {
+	other := mustBePaired(l.other, "Peterson")
 	l.wants.Store(true, vmem.Relaxed)
 	// A store would not do: the later of two swaps reads the earlier, and so
 	// sees that party's wish, which the release half publishes.
 	l.polite.Swap(l.party, vmem.AcqRel)
-	var b vmem.Backoff
-	for b.Reset(); ; b.Spin() {
-		if !l.other.wants.Load(vmem.Acquire) { // pairs with Unlock
-			return
-		}
-		// The paper's parties lock once, and relax this load. One that comes
-		// back publishes its last critical section through its next swap.
-		if l.polite.Load(vmem.Acquire) != l.party {
-			return
-		}
+	other.nudged.notify()
+	l.nudged.await(forever, 1, l.mayEnter)
+}
+
+func (l *Peterson) mayEnter() bool {
+	if !l.other.wants.Load(vmem.Acquire) { // pairs with Unlock
+		return true
 	}
+	// The paper's parties lock once, and relax this load. One that comes
+	// back publishes its last critical section through its next swap.
+	return l.polite.Load(vmem.Acquire) != l.party
+}
+
+// mustBePaired returns a side's other, which only the zero value lacks.
+func mustBePaired[L any](other *L, name string) *L {
+	if other == nil {
+		panic("lock: a " + name + " must be made with New" + name)
+	}
+	return other
 }
 
 // Unlock frees the lock. It panics if this side does not hold it.
@@ -52,4 +62,5 @@ func (l *Peterson) Unlock() {
 		panic("lock: unlock of unlocked Peterson")
 	}
 	l.wants.Store(false, vmem.Release) // publishes the critical section
+	l.other.nudged.notify()
 }

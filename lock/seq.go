@@ -1,8 +1,11 @@
 package lock
 
-import "github.com/viewfront/viewfront/vmem"
+import (
+	"github.com/viewfront/viewfront/internal/wait"
+	"github.com/viewfront/viewfront/vmem"
+)
 
-// A Seq is a sequence lock: a spin lock for writers, whose readers take no lock
+// A Seq is a sequence lock: a lock for writers, whose readers take no lock
 // but check afterwards that no writer came between. Use it for data that is
 // read far more often than written. [SeqValue] wraps it round one value; use a
 // Seq itself to guard vmem cells of your own. The orderings are Boehm's (2012).
@@ -14,6 +17,7 @@ import "github.com/viewfront/viewfront/vmem"
 // The zero value is unlocked. A Seq must not be copied after first use.
 type Seq struct {
 	sequence vmem.Uint64 // counts Locks and Unlocks, so is odd while held; may wrap
+	unlocked signal
 }
 
 // A Stamp names the state of a [Seq] between two writers.
@@ -21,9 +25,8 @@ type Stamp uint64
 
 // Lock waits until the lock is free and takes it.
 func (l *Seq) Lock() {
-	var b vmem.Backoff
-	for b.Reset(); !l.TryLock(); b.Spin() {
-		vmem.Pause(collisionPauses)
+	if !wait.Native || !l.TryLock() { // a fast path only: await begins with the same attempt
+		l.unlocked.await(forever, spinManners.pauses, l.TryLock)
 	}
 }
 
@@ -44,19 +47,22 @@ func (l *Seq) Unlock() {
 		panic("lock: unlock of unlocked Seq")
 	}
 	l.sequence.Store(s+1, vmem.Release) // publishes the critical section
+	l.unlocked.notify()
 }
 
 // BeginRead waits until no writer holds the lock, and starts an optimistic
 // read. Until [Seq.Validate] has accepted the stamp, the values read may be
 // inconsistent and must not be acted on. They must be in atomic cells, for
 // which Relaxed is enough, because a writer may be storing to them.
-func (l *Seq) BeginRead() Stamp {
-	var b vmem.Backoff
-	for b.Reset(); ; b.Spin() {
-		if s := l.sequence.Load(vmem.Acquire); s%2 == 0 { // pairs with Unlock
-			return Stamp(s)
-		}
+func (l *Seq) BeginRead() (s Stamp) {
+	isFree := func() bool {
+		s = Stamp(l.sequence.Load(vmem.Acquire)) // pairs with Unlock
+		return s%2 == 0
 	}
+	if !wait.Native || !isFree() { // as in Lock
+		l.unlocked.await(forever, 1, isFree)
+	}
+	return s
 }
 
 // Validate reports whether the loads made since BeginRead returned s saw no

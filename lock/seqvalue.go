@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/pointers"
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -40,7 +41,7 @@ func NewSeqValue[T any](v T) *SeqValue[T] {
 
 // Load returns the value.
 func (c *SeqValue[T]) Load() T {
-	var b vmem.Backoff
+	var b wait.Retry
 	for b.Reset(); ; b.Spin() {
 		var v T
 		stamp := c.lock.BeginRead()

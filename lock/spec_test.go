@@ -7,6 +7,7 @@ import (
 	"github.com/viewfront/viewfront/internal/spectable"
 	"github.com/viewfront/viewfront/lock"
 	"github.com/viewfront/viewfront/stress/spec"
+	"github.com/viewfront/viewfront/vmem"
 )
 
 func describePair[L sync.Locker](create func() (a, b L)) spec.Object {
@@ -33,10 +34,41 @@ func describeSeqValue() spec.Object {
 	}
 }
 
+type guardedPair struct {
+	lock.RW
+	words [2]vmem.Plain[int64]
+}
+
+func describeGuardedPair() spec.Object {
+	read := func(g *guardedPair) twoWords {
+		defer g.RUnlock(g.RLock())
+		return twoWords{g.words[0].Get(), g.words[1].Get()}
+	}
+	increment := func(g *guardedPair) int64 {
+		g.Lock()
+		defer g.Unlock()
+		n := g.words[0].Get() + 1
+		g.words[0].Set(n)
+		g.words[1].Set(n)
+		return n
+	}
+	return spec.Custom[*guardedPair, int64]{
+		New: func() *guardedPair { return new(guardedPair) },
+		Operations: []spec.Operation[*guardedPair, int64]{
+			spec.Op("Read", read, func(n int64) (int64, twoWords) { return n, twoWords{n, n} }),
+			spec.Op("Increment", increment, func(n int64) (next, result int64) { return n + 1, n + 1 }),
+		},
+	}
+}
+
 var specTable = func() spectable.Table {
 	check, size := spectable.Check, spectable.Size
 	const weakMemory = spec.History | spec.EventGraph | spec.UnlockToLock | spec.Refinement
-	// An unlock is a plain store on x86, so a TryLock may fail just after it has returned.
+	parking := []spectable.Row{
+		check(spec.Linearizable, "sc tso", size(3, 3), size(3, 4)),
+		check(weakMemory, "rc11", size(3, 3), size(3, 4)),
+	}
+	// The paper's unlock is a plain store on x86, so a TryLock may fail just after it.
 	tryable := []spectable.Row{
 		check(spec.Linearizable, "sc", size(3, 4), size(4, 4)),
 		check(spec.WeaklyLinearizable, "tso", size(3, 4), size(4, 4)),
@@ -47,6 +79,12 @@ var specTable = func() spectable.Table {
 		check(weakMemory, "rc11", size(2, 4), size(2, 5)),
 	}
 	return spectable.Table{
+		{Name: "lock.Mutex", Object: spec.Lock{New: func() sync.Locker { return new(lock.Mutex) }}, Rows: parking},
+		{Name: "lock.RW", Detail: "writers", Object: spec.Lock{New: func() sync.Locker { return new(lock.RW) }}, Rows: parking},
+		{Name: "lock.RW", Detail: "round two words", Object: describeGuardedPair(), Rows: []spectable.Row{
+			check(spec.Linearizable, "sc tso", size(2, 3), size(3, 3)),
+			check(spec.History, "rc11", size(2, 3), size(3, 3)),
+		}},
 		{Name: "lock.Spin", Object: spec.Lock{New: func() sync.Locker { return new(lock.Spin) }}, Rows: tryable},
 		{Name: "lock.Ticket", Object: spec.Lock{New: func() sync.Locker { return new(lock.Ticket) }}, Rows: tryable},
 		{Name: "lock.Seq", Object: spec.Lock{New: func() sync.Locker { return new(lock.Seq) }}, Rows: tryable},
@@ -59,6 +97,8 @@ var specTable = func() spectable.Table {
 	}
 }()
 
+func TestMutexSpec(t *testing.T)    { specTable.Run(t, "lock.Mutex") }
+func TestRWSpec(t *testing.T)       { specTable.Run(t, "lock.RW") }
 func TestSpinSpec(t *testing.T)     { specTable.Run(t, "lock.Spin") }
 func TestTicketSpec(t *testing.T)   { specTable.Run(t, "lock.Ticket") }
 func TestSeqSpec(t *testing.T)      { specTable.Run(t, "lock.Seq") }

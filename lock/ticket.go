@@ -1,39 +1,50 @@
 package lock
 
-import "github.com/viewfront/viewfront/vmem"
+import (
+	"github.com/viewfront/viewfront/internal/wait"
+	"github.com/viewfront/viewfront/vmem"
+)
 
-// A Ticket is a first-come, first-served lock (Mellor-Crummey and Scott, 1991),
-// for short critical sections that no goroutine may starve for. With more
-// contenders than processors it is slow, and on a machine that other processes
-// overload it is very slow, since each hand-over waits for one particular
-// goroutine to be scheduled.
+// A Ticket is a first-come, first-served lock (Mellor-Crummey and Scott, 1991). With
+// more contenders than processors, each hand-over is a switch of goroutines, as it is
+// for a channel that is used as a lock. [Mutex] starves nobody either, and is then
+// several times faster.
 //
 // It is blocking and free of starvation. An Unlock happens before the return of
 // every later Lock or successful TryLock.
 //
 // The zero value is unlocked. A Ticket must not be copied after first use.
 type Ticket struct {
-	next    vmem.Uint64      // the next ticket to hand out; may wrap
-	serving vmem.Uint64      // the ticket whose turn it is
-	held    vmem.Plain[bool] // guarded by the lock itself
+	next    vmem.Uint64        // the next ticket to hand out; may wrap
+	serving vmem.Uint64        // the ticket whose turn it is
+	line    lazy[line[uint64]] // the parked goroutines and their tickets, nearly in order
+	held    vmem.Plain[bool]   // guarded by the lock itself
 }
 
 // Lock takes a ticket and waits for its turn.
 func (l *Ticket) Lock() {
 	ticket := l.next.Add(1, vmem.Relaxed) - 1
-	var b vmem.Backoff
-	for b.Reset(); ; {
-		ahead := ticket - l.serving.Load(vmem.Acquire) // pairs with Unlock
-		if ahead == 0 {
-			break
-		}
-		if ahead == 1 {
-			b.Spin()
-		} else {
-			b.Yield() // those ahead may need this processor
-		}
+	called := func() bool { return l.serving.Load(vmem.Acquire) == ticket } // pairs with Unlock
+	if polls() {
+		poll(forever, called)
+	} else if !called() {
+		l.await(ticket, called)
 	}
 	l.held.Set(true)
+}
+
+func (l *Ticket) await(ticket uint64, called func() bool) {
+	line := l.line.get(newLine)
+	// Further back, those ahead may need this processor.
+	if wait.Native && ticket-l.serving.Load(vmem.Relaxed) <= 1 && line.spinner.Until(called) {
+		return
+	}
+	w := line.Get()
+	w.Item.Set(ticket)
+	if line.JoinUnless(w, called) {
+		line.sleep(forever, w)
+	}
+	line.Put(w)
 }
 
 // TryLock takes the lock if nobody holds it or waits for it, and reports
@@ -53,5 +64,26 @@ func (l *Ticket) Unlock() {
 		panic("lock: unlock of unlocked Ticket")
 	}
 	l.held.Set(false)
-	l.serving.Store(l.serving.Load(vmem.Relaxed)+1, vmem.Release) // publishes the critical section
+	ticket := l.serving.Load(vmem.Relaxed) + 1
+	l.serving.Store(ticket, vmem.Release) // publishes the critical section
+	if line := expecting(&l.line); line != nil {
+		call(line, ticket).Wake()
+	}
+}
+
+// call takes the holder of a ticket out of the line, or returns nil if it has not parked.
+//
+//go:nosplit
+//go:noinline
+func call(l *line[uint64], ticket uint64) *wait.Waiter[uint64] {
+	word := l.Lock()
+	w := l.Front()
+	for w != nil && w.Item.Get() != ticket {
+		w = w.Next()
+	}
+	if w != nil {
+		l.Remove(w)
+	}
+	l.Unlock(l.Flagged(word))
+	return w
 }

@@ -11,7 +11,11 @@ import (
 
 type relaxedSpin struct{ Spin }
 
-func (l *relaxedSpin) Unlock() { l.held.Store(0, vmem.Relaxed) }
+func (l *relaxedSpin) Unlock() {
+	if !l.word.state.CompareAndSwap(held, free, vmem.Relaxed, vmem.Relaxed) {
+		l.Spin.Unlock()
+	}
+}
 
 func TestWeakenedSpinWithRelaxedUnlock(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
@@ -22,7 +26,12 @@ func TestWeakenedSpinWithRelaxedUnlock(t *testing.T) {
 
 type relaxedTicket struct{ Ticket }
 
-func (l *relaxedTicket) Unlock() { l.serving.Add(1, vmem.Relaxed) }
+func (l *relaxedTicket) Unlock() {
+	ticket := l.serving.Add(1, vmem.Relaxed)
+	if line := expecting(&l.line); line != nil {
+		call(line, ticket).Wake()
+	}
+}
 
 func TestWeakenedTicketWithRelaxedUnlock(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
