@@ -118,8 +118,8 @@ func TestCallersMeetInTheArena(t *testing.T) {
 			if returned[v-1] = mine != nil; mine == nil {
 				return got, true
 			}
-			mine.sleep(t.Context())
-			return x.recycle(mine), true
+			got, _ = x.await(t.Context(), mine)
+			return got, true
 		}
 		pairUp(t, fromOutside, fromOutside)
 		t.Reach(fmt.Sprint("went back: ", returned[0] || returned[1]))
@@ -161,8 +161,10 @@ func TestSeededSleeperLosesAWakeUp(t *testing.T) {
 		_, mine := x.enter(1, 0, newOffer)
 		t.Go(func() { x.TryExchange(2) })
 		if mine.state.Load(vmem.SeqCst) == 0 {
+			w := x.waiters.Get()
+			mine.owner.Set(w)
 			mine.state.Add(asleep, vmem.SeqCst)
-			mine.parker.Park(t.Context())
+			w.Parker.Park(t.Context())
 		}
 	}, stress.ExpectFault(stress.Deadlock))
 }

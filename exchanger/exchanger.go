@@ -5,6 +5,8 @@ package exchanger
 import (
 	"context"
 
+	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -20,7 +22,12 @@ import (
 //
 // The zero value is ready. An Exchanger must not be copied after first use.
 type Exchanger[T any] struct {
-	spare vmem.Pointer[offer[T]] // saves Exchange an allocation and a new Parker
+	detached  bool // New made it outside any bubble of package testing/synctest
+	spinner   wait.Spinner
+	metLately vmem.Bool // a partner took the offer of the latest TryExchange
+	_         pad.Line
+	spare     vmem.Pointer[offer[T]] // saves Exchange an allocation
+	waiters   wait.Spares[struct{}]
 
 	// Every call starts at the first slot, and only there does it sleep or give
 	// up, so two callers cannot miss each other. One that keeps colliding moves
@@ -35,14 +42,14 @@ const (
 
 // How long a caller watches its offer, in looks that are lookPauses apart.
 const (
-	lookPauses = 8
-	outerLooks = 2  // at an outer slot, before it goes back to the first
-	tryLooks   = 96 // in TryExchange, before it yields: about 20 µs
-	tryYields  = 2  // lets in a partner that needs this processor
+	lookPauses = 2
+	outerLooks = 8   // at an outer slot, before it goes back to the first
+	tryLooks   = 384 // in TryExchange: about 20 µs
 )
 
-// New returns an exchanger at which nobody waits.
-func New[T any]() *Exchanger[T] { return new(Exchanger[T]) }
+// New returns an exchanger at which nobody waits. It behaves in and out of the bubbles
+// of package testing/synctest as a channel made by the same goroutine would.
+func New[T any]() *Exchanger[T] { return &Exchanger[T]{detached: !wait.InBubble()} }
 
 // Exchange waits for a partner, gives it v and returns its value. If ctx ends
 // first it returns ctx's error, and nobody has received v.
@@ -54,27 +61,47 @@ func (x *Exchanger[T]) Exchange(ctx context.Context, v T) (got T, err error) {
 	if mine == nil {
 		return got, nil
 	}
-	// Spinning first only loses: the partner woken last time is queued behind
-	// this goroutine, and sleeping hands it the processor and a warm cache.
-	if err = mine.sleep(ctx); err == nil {
-		return x.recycle(mine), nil
+	return x.await(ctx, mine)
+}
+
+// await sleeps until an offer at the first slot is answered or ctx ends.
+func (x *Exchanger[T]) await(ctx context.Context, mine *offer[T]) (got T, err error) {
+	x.spinner.Until(func() bool { return mine.state.Load(vmem.Relaxed) != 0 })
+	var w *wait.Waiter[struct{}]
+	if x.detached || !wait.InBubble() {
+		w = x.waiters.Get()
+	} else {
+		w = new(wait.Waiter[struct{}]) // durably blocked
 	}
-	if got, answered := x.arena[0].withdraw(mine); answered {
-		return got, nil
+	defer x.waiters.Put(w)
+	mine.owner.Set(w)
+	// The flag shares a word with the answer, so that no wake-up is lost.
+	if mine.state.Add(asleep, vmem.AcqRel)&answered == 0 { // publishes owner; pairs with answer
+		if err := w.Parker.Park(ctx); err != nil {
+			if _, answered := x.arena[0].withdraw(mine); !answered {
+				return got, err
+			}
+			w.Parker.Park(context.Background()) // the partner's wake-up is on its way
+		}
 	}
-	return got, err
+	return x.recycle(mine), nil
 }
 
 // TryExchange is Exchange for a caller that will not sleep. If nobody is
 // waiting, it offers v for tens of microseconds, so that two such calls can meet.
 // It reports false only if no partner took the offer; nobody has then received v.
+//
+// With GOMAXPROCS=1 no partner can run meanwhile. So there, if a partner took the
+// previous offer, it also yields the processor once.
 func (x *Exchanger[T]) TryExchange(v T) (T, bool) {
 	got, mine := x.enter(v, 0, newOffer)
 	if mine == nil {
 		return got, true
 	}
-	if !mine.watch(tryLooks, lookPauses) {
-		mine.watch(tryYields, 0)
+	answered := mine.watch(tryLooks, lookPauses)
+	// Beside goroutines that compute, a yield costs a time slice.
+	if wait.Native && answered != x.metLately.Load(vmem.Relaxed) {
+		x.metLately.Store(answered || !vmem.CanSpin() && mine.watch(1, 0), vmem.Relaxed)
 	}
 	return x.arena[0].withdraw(mine)
 }

@@ -84,6 +84,38 @@ func TestExchangeSleepsUntilItsDeadline(t *testing.T) {
 	})
 }
 
+func TestExchangerMadeOutsideABubbleWorksAcrossIt(t *testing.T) {
+	x, ctx := New[int](), t.Context()
+	go func() {
+		for ctx.Err() == nil {
+			time.Sleep(time.Millisecond)
+			x.Exchange(ctx, 1)
+		}
+	}()
+	swap := func(t *testing.T) {
+		if got, err := x.Exchange(t.Context(), 2); got != 1 {
+			t.Errorf("Exchange gave %d, %v", got, err)
+		}
+	}
+	synctest.Test(t, swap)
+	swap(t)
+	synctest.Test(t, swap)
+}
+
+// On one processor, another goroutine runs only if TryExchange yields, or is preempted.
+func TestTryExchangeWithNoPartnerDoesNotYield(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	var x Exchanger[int]
+	for range 20 {
+		var ran atomic.Bool
+		go ran.Store(true)
+		if x.TryExchange(1); !ran.Load() {
+			return
+		}
+	}
+	t.Error("every call gave up the processor")
+}
+
 func TestEndedContextLeavesAPartnerWaiting(t *testing.T) {
 	x := New[int]()
 	x.enter(1, 0, newOffer)

@@ -1,9 +1,8 @@
 package exchanger
 
 import (
-	"context"
-
 	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -16,15 +15,15 @@ type slot[T any] struct {
 
 // An offer is a value in search of a partner.
 type offer[T any] struct {
-	state  vmem.Uint64
-	item   vmem.Plain[T] // the owner's value, until the partner puts its own there
-	parker vmem.Parker
+	state vmem.Uint64
+	item  vmem.Plain[T]                      // the owner's value, until the partner puts its own there
+	owner vmem.Plain[*wait.Waiter[struct{}]] // set before asleep is
 }
 
 // The states of an offer, as bits. Of answered and abandoned, the first one set
 // decides whether the exchange took place.
 const (
-	asleep    = 1 << iota // the owner needs an Unpark
+	asleep    = 1 << iota // the owner needs waking
 	answered              // item is the partner's value
 	abandoned             // the owner has left
 )
@@ -49,12 +48,12 @@ func (s *slot[T]) answer(v T) (got T, ok bool) {
 	}
 	item := theirs.item.Get()
 	theirs.item.Set(v)
-	state := theirs.state.Add(answered, vmem.Release) // publishes v
+	state := theirs.state.Add(answered, vmem.AcqRel) // publishes v; pairs with await
 	if state&abandoned != 0 {
 		return got, false
 	}
 	if state&asleep != 0 {
-		theirs.parker.Unpark()
+		theirs.owner.Get().Wake()
 	}
 	return item, true
 }
@@ -71,12 +70,3 @@ func (s *slot[T]) withdraw(mine *offer[T]) (got T, ok bool) {
 
 // watch waits a little for an answer, without synchronising.
 func (o *offer[T]) watch(looks, pauses int) bool { return vmem.Watch(&o.state, 0, looks, pauses) }
-
-// sleep waits until the offer is answered or ctx ends. The flag shares a word
-// with the answer, so that no wake-up is lost.
-func (o *offer[T]) sleep(ctx context.Context) error {
-	if o.state.Add(asleep, vmem.Acquire)&answered != 0 { // pairs with answer
-		return nil
-	}
-	return o.parker.Park(ctx)
-}
