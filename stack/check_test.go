@@ -137,6 +137,9 @@ func TestLosersMeetInTheExchanger(t *testing.T) {
 			result := call(s)
 			t.Wait()
 			if met && got.push != waiting.push && (got.item == 7 || result == 7) {
+				if n := s.Eliminated(); waiting.push && n != 1 {
+					t.Errorf("the pop counted %d eliminations", n)
+				}
 				t.Outcomef("%v", drain(s))
 			}
 		}

@@ -15,6 +15,26 @@ func ExampleTreiber() {
 	// Output: second true
 }
 
+// A caller with something better to do need not retry.
+func ExampleTreiber_TryPop() {
+	var s stack.Treiber[string]
+	fmt.Println(s.TryPush("only"))
+	for range 2 {
+		switch item, ok, lost := s.TryPop(); {
+		case ok:
+			fmt.Println("popped", item)
+		case lost:
+			fmt.Println("another call got ahead")
+		default:
+			fmt.Println("empty")
+		}
+	}
+	// Output:
+	// true
+	// popped only
+	// empty
+}
+
 func ExampleElimination() {
 	free := stack.NewElimination[[]byte]()
 	var wg sync.WaitGroup

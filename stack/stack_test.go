@@ -2,9 +2,13 @@ package stack
 
 import (
 	"math/rand/v2"
+	"runtime"
+	"slices"
+	"sync"
 	"testing"
 
 	"github.com/viewfront/viewfront/internal/structtest"
+	"github.com/viewfront/viewfront/internal/wait"
 )
 
 func TestStacksFollowASlice(t *testing.T) {
@@ -54,6 +58,30 @@ func TestStacksUnderLoad(t *testing.T) {
 			})
 		})
 	})
+}
+
+// A push that has announced itself is met by the next Pop, which has lost no race.
+func TestPopAcceptsAnInvitation(t *testing.T) {
+	if !wait.Native {
+		t.Skip("there are no invitations under the tag vmem")
+	}
+	var s Elimination[int]
+	s.Push(1)
+	var partner sync.WaitGroup
+	partner.Go(func() { s.meeting.Exchange(t.Context(), request[int]{2, true}) })
+	for s.Eliminated() == 0 {
+		runtime.Gosched()
+		s.announce(pushing)
+		if v, _ := s.Pop(); v == 1 {
+			s.Push(1)
+		} else if v != 2 || s.Eliminated() != 1 {
+			t.Fatalf("popped %d, and counted %d eliminations", v, s.Eliminated())
+		}
+	}
+	partner.Wait()
+	if left := drain(&s); !slices.Equal(left, []int{1}) {
+		t.Errorf("left %v, want [1]", left)
+	}
 }
 
 func TestStacksLetGoOfItems(t *testing.T) {

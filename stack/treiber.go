@@ -1,6 +1,9 @@
 package stack
 
-import "github.com/viewfront/viewfront/vmem"
+import (
+	"github.com/viewfront/viewfront/internal/wait"
+	"github.com/viewfront/viewfront/vmem"
+)
 
 // A Treiber is an unbounded last-in, first-out stack for any number of
 // goroutines (Treiber, 1986): a linked list whose top is swung by
@@ -28,31 +31,52 @@ func NewTreiber[T any]() *Treiber[T] { return new(Treiber[T]) }
 
 // Push puts v on top.
 func (s *Treiber[T]) Push(v T) {
-	n := new(node[T])
-	n.item.Set(v)
-	var b vmem.Backoff
+	n := newNode(v)
+	var b wait.Retry
+	for b.Reset(); !s.tryPushNew(n); b.Spin() {
+	}
+}
+
+// TryPush makes one attempt to put v on top. It reports false, having added nothing,
+// only if another call changed the stack meanwhile.
+func (s *Treiber[T]) TryPush(v T) bool { return s.tryPushNew(newNode(v)) }
+
+// Pop removes and returns the top item. It reports false only if the stack is
+// empty.
+func (s *Treiber[T]) Pop() (T, bool) {
+	var b wait.Retry
 	for b.Reset(); ; b.Spin() {
-		top := s.top.Load(vmem.Relaxed)
-		n.below.Set(top)
-		if s.tryPush(n, top) {
-			return
+		if v, ok, lost := s.TryPop(); !lost {
+			return v, ok
 		}
 	}
 }
 
-// Pop removes and returns the top item. It reports false only if the stack is
-// empty.
-func (s *Treiber[T]) Pop() (v T, ok bool) {
-	var b vmem.Backoff
-	for b.Reset(); ; b.Spin() {
-		top := s.peek()
-		if top == nil {
-			return v, false
-		}
-		if s.tryPop(top, top.below.Get()) {
-			return top.item.Get(), true
-		}
+// TryPop makes one attempt to remove and return the top item. If ok is false it has
+// removed nothing: either the stack is empty, or lost is true and another call changed
+// the stack meanwhile.
+func (s *Treiber[T]) TryPop() (v T, ok, lost bool) {
+	top := s.peek()
+	if top == nil {
+		return v, false, false
 	}
+	if !s.tryPop(top, top.below.Get()) {
+		return v, false, true
+	}
+	return top.item.Get(), true, false
+}
+
+func newNode[T any](v T) *node[T] {
+	n := new(node[T])
+	n.item.Set(v)
+	return n
+}
+
+// tryPushNew tries to push a node that no other goroutine has seen.
+func (s *Treiber[T]) tryPushNew(n *node[T]) bool {
+	top := s.top.Load(vmem.Relaxed)
+	n.below.Set(top)
+	return s.tryPush(n, top)
 }
 
 // peek returns the top node, or nil.
