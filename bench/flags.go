@@ -15,12 +15,13 @@ import (
 
 const usage = `Usage: go -C bench run . [flags]
 
-Measures Viewfront's structures beside their peers: about two minutes for
+Measures Viewfront's structures beside their peers: about four minutes for
 everything, at each GOMAXPROCS. Paths are relative to the bench directory.
 
 Examples:
   go -C bench run . -structures ring,spin -goroutines 8x8,16 -procs 1,2
   go -C bench run . -target 'ring|spsc' -cpuprofile cpu.prof
+  go -C bench run . -loads 'pool|busy'
   go -C bench run . -from results/results.json
 
 Flags:
@@ -40,7 +41,8 @@ func parseFlags(args []string, help io.Writer) (s settings, err error) {
 	shapes := flags.String("goroutines", suite.DefaultShapes, "a `list`: PRODUCERSxCONSUMERS for queues, a number for locks and stacks")
 	procs := flags.String("procs", strconv.Itoa(runtime.GOMAXPROCS(0)), "a `list` of GOMAXPROCS values, up to the number of cores")
 	target := flags.String("target", "", "measure only the targets whose names match this `regexp` (. for all)")
-	flags.IntVar(&s.Turns, "turns", 0, "turns for each contender (default 11 under a target's load, otherwise 3 to 5)")
+	loads := flags.String("loads", "", "measure only the loads whose names, such as \"lock: 8 goroutines, busy\", match this `regexp`")
+	flags.IntVar(&s.Turns, "turns", 0, "turns for each contender (default 3 to 9, by the load)")
 	flags.Float64Var(&s.Scale, "scale", 1, "multiply the length of a turn by this `factor`")
 	flags.StringVar(&s.profile, "cpuprofile", "", "write a CPU profile, labelled by contender, to this `file`")
 	flags.StringVar(&s.out, "out", "results", "write results.json, benchstat.txt and report.html to this `directory`, unless empty")
@@ -72,6 +74,9 @@ func parseFlags(args []string, help io.Writer) (s settings, err error) {
 		if s.Targets, err = regexp.Compile(*target); err != nil {
 			return s, fmt.Errorf("-target: %w", err)
 		}
+	}
+	if s.Loads, err = regexp.Compile(*loads); err != nil {
+		return s, fmt.Errorf("-loads: %w", err)
 	}
 	for text := range strings.SplitSeq(*procs, ",") {
 		n, err := strconv.Atoi(text)

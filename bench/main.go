@@ -117,7 +117,7 @@ func progress(w io.Writer, procs int) (show func(float64, results.Load), finish 
 	}
 	start, last := time.Now(), time.Now()
 	show = func(done float64, next results.Load) {
-		line := fmt.Sprintf("%3.0f%% %4.0fs  GOMAXPROCS=%d  %s: %s", 100*done, time.Since(start).Seconds(), procs, next.Kind, next)
+		line := fmt.Sprintf("%3.0f%% %4.0fs  GOMAXPROCS=%d  %s", 100*done, time.Since(start).Seconds(), procs, next.Name())
 		if terminal {
 			fmt.Fprintf(w, "\r%-78s", line)
 		} else if time.Since(last) > 10*time.Second {

@@ -20,12 +20,16 @@ const (
 	Ring          = "Ring"
 	SPSC          = "SPSC"
 	Unbounded     = "Unbounded"
+	SlotRing      = "SlotRing"
 	MichaelScott  = "MichaelScott"
 	Deque         = "Deque"
 	DequeUnfenced = "Deque (unfenced)"
+	ChaseLev      = "ChaseLev"
 	Treiber       = "Treiber"
 	Elimination   = "Elimination"
 	Exchanger     = "Exchanger"
+	Mutex         = "Mutex"
+	RW            = "RW"
 	Spin          = "Spin"
 	Ticket        = "Ticket"
 	Seq           = "Seq"
@@ -44,7 +48,9 @@ const (
 	XsyncUMPSC   = "xsync UMPSC"
 	LSCQ         = "lscq"
 	Workiva      = "Workiva"
-	Mutex        = "sync.Mutex"
+	SyncMutex    = "sync.Mutex"
+	SyncRWMutex  = "sync.RWMutex"
+	XsyncRBMutex = "xsync RBMutex"
 	Semaphore    = "semaphore"
 	BareAtomic   = "sync/atomic"
 )
@@ -60,7 +66,25 @@ type Entry struct {
 
 // For returns the entries that can take a load.
 func For(l results.Load) []Entry {
+	entries := entriesOfKind(l)
+	if l.Busy {
+		for i, e := range entries {
+			entries[i].Measure = func(length time.Duration) (results.Sample, error) {
+				return workload.Busy(func() (results.Sample, error) { return e.Measure(length) })
+			}
+		}
+	}
+	return entries
+}
+
+func entriesOfKind(l results.Load) []Entry {
 	switch l.Kind {
+	case results.RoundTrip, results.Pipeline, results.Pool, results.FanIn:
+		return applications(l)
+	case results.LockContext:
+		return contextLocks(l)
+	case results.ReadMostly:
+		return readerWriterLocks(l)
 	case results.Queue, results.Latency, results.Trickle:
 		if l.Wide {
 			return queues[workload.Wide](l)

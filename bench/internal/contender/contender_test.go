@@ -10,7 +10,7 @@ import (
 // A builder that is inlined gets loops in which nothing else is, which would
 // slow that contender alone.
 func TestBuildersAreNeverInlined(t *testing.T) {
-	builder := regexp.MustCompile(`(?ms)^(//go:noinline\r?\n)?func (\w+)(?:[^\n]*|[^\n]*\{\r?\n(?:\t[^\n]*\n)*\})\) workload\.(?:Pipe|Cycle|Swap|Guarded) \{`)
+	builder := regexp.MustCompile(`(?ms)^(//go:noinline\r?\n)?func (\w+)(?:[^\n]*|[^\n]*\{\r?\n(?:\t[^\n]*\n)*\})\) workload\.(?:Pipe|Cycle|Swap|Guarded|Shared) \{`)
 	files, _ := filepath.Glob("*.go")
 	builders := 0
 	for _, file := range files {

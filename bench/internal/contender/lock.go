@@ -11,25 +11,33 @@ import (
 	"github.com/viewfront/viewfront/lock"
 )
 
+func lockEntry(l results.Load, name string, ours bool, build func(work int) workload.Guarded) Entry {
+	return Entry{Name: name, Ours: ours, Measure: func(length time.Duration) (results.Sample, error) {
+		return workload.Contend(build(workOf(l)), l.Goroutines, length)
+	}}
+}
+
 func locks(l results.Load) []Entry {
-	entry := func(name string, ours bool, build func(work int) workload.Guarded) Entry {
-		return Entry{Name: name, Ours: ours, Measure: func(length time.Duration) (results.Sample, error) {
-			return workload.Contend(build(workOf(l)), l.Goroutines, length)
-		}}
+	entries := []Entry{lockEntry(l, Mutex, true, mutexLock), lockEntry(l, Spin, true, spinLock), lockEntry(l, Ticket, true, ticketLock)}
+	if !l.Busy {
+		entries = append(entries, lockEntry(l, Seq, true, seqLock))
 	}
-	entries := []Entry{entry(Spin, true, spinLock), entry(Ticket, true, ticketLock), entry(Seq, true, seqLock)}
-	if l.Goroutines <= 2 {
+	if !l.Busy && l.Goroutines <= 2 {
 		entries = append(entries,
-			entry(Peterson, true, func(work int) workload.Guarded {
+			lockEntry(l, Peterson, true, func(work int) workload.Guarded {
 				a, b := lock.NewPeterson()
 				return twoParties(a, b, work)
 			}),
-			entry(Dekker, true, func(work int) workload.Guarded {
+			lockEntry(l, Dekker, true, func(work int) workload.Guarded {
 				a, b := lock.NewDekker()
 				return twoParties(a, b, work)
 			}))
 	}
-	return append(entries, entry(Mutex, false, mutexLock), entry(Semaphore, false, semaphoreLock), entry(Channel, false, channelLock))
+	return append(entries, lockEntry(l, SyncMutex, false, syncMutexLock), lockEntry(l, Channel, false, channelLock))
+}
+
+func contextLocks(l results.Load) []Entry {
+	return []Entry{lockEntry(l, Mutex, true, contextLock), lockEntry(l, Semaphore, false, semaphoreLock)}
 }
 
 // guarded puts a lock beside its data, as a program would, and away from all else.
@@ -81,6 +89,32 @@ func seqLock(work int) workload.Guarded {
 
 //go:noinline
 func mutexLock(work int) workload.Guarded {
+	g := new(guarded[lock.Mutex])
+	return workload.Guarded{Counter: &g.counter, Increment: func(_, n int) {
+		for range n {
+			g.lock.Lock()
+			g.counter++
+			g.lock.Unlock()
+			workload.Work(work)
+		}
+	}}
+}
+
+//go:noinline
+func contextLock(work int) workload.Guarded {
+	g := new(guarded[lock.Mutex])
+	return workload.Guarded{Counter: &g.counter, Increment: func(_, n int) {
+		for range n {
+			must(g.lock.LockContext(cancellable))
+			g.counter++
+			g.lock.Unlock()
+			workload.Work(work)
+		}
+	}}
+}
+
+//go:noinline
+func syncMutexLock(work int) workload.Guarded {
 	g := new(guarded[sync.Mutex])
 	return workload.Guarded{Counter: &g.counter, Increment: func(_, n int) {
 		for range n {
@@ -97,7 +131,7 @@ func semaphoreLock(work int) workload.Guarded {
 	g := &guarded[*semaphore.Weighted]{lock: semaphore.NewWeighted(1)}
 	return workload.Guarded{Counter: &g.counter, Increment: func(_, n int) {
 		for range n {
-			must(g.lock.Acquire(ctx, 1))
+			must(g.lock.Acquire(cancellable, 1))
 			g.counter++
 			g.lock.Release(1)
 			workload.Work(work)

@@ -15,6 +15,7 @@ const Roomy = 1024
 
 // setup is what a queue's loops need to know.
 type setup struct {
+	ctx            context.Context
 	capacity, work int
 	batch          bool
 	*backoff
@@ -30,6 +31,7 @@ func queues[T workload.Item](l results.Load) (entries []Entry) {
 		{name: Ring, ours: true, applies: true, build: ring[T]},
 		{name: SPSC, ours: true, applies: pair, build: spsc[T]},
 		{name: Unbounded, ours: true, applies: roomy, build: unbounded[T]},
+		{name: SlotRing, ours: true, applies: single, build: slotRing[T]},
 		{name: MichaelScott, ours: true, polled: true, applies: roomy && single, build: michaelScott[T]},
 		{name: Channel, applies: true, build: channel[T]},
 		{name: ArrayChannel, applies: l.Batch, build: arrayChannel[T]},
@@ -41,7 +43,8 @@ func queues[T workload.Item](l results.Load) (entries []Entry) {
 		// With one slot, Workiva's ring cannot tell full from empty.
 		{name: Workiva, applies: single && l.Capacity > 1, build: workivaRing[T]},
 	} {
-		if !q.applies {
+		// Only these two can be a rendezvous.
+		if !q.applies || l.Capacity == 0 && q.name != Ring && q.name != Channel {
 			continue
 		}
 		ways := []backoff{{}}
@@ -49,7 +52,7 @@ func queues[T workload.Item](l results.Load) (entries []Entry) {
 			ways = backoffs
 		}
 		for _, b := range ways {
-			s := setup{l.Capacity, workOf(l), l.Batch, &b}
+			s := setup{ctx, l.Capacity, workOf(l), l.Batch, &b}
 			entries = append(entries, Entry{q.name, q.ours, b.name, func(length time.Duration) (results.Sample, error) {
 				switch l.Kind {
 				case results.Latency:
@@ -67,7 +70,7 @@ func queues[T workload.Item](l results.Load) (entries []Entry) {
 // batched makes a pipe of batch calls. They are indirect, but only once a batch.
 //
 //go:noinline
-func batched[T workload.Item](enqueue, dequeue func(context.Context, []T) (int, error)) workload.Pipe {
+func batched[T workload.Item](ctx context.Context, enqueue, dequeue func(context.Context, []T) (int, error)) workload.Pipe {
 	// A buffer passed to an indirect call escapes, so senders borrow theirs.
 	spare := make(chan *[workload.Chunk]T, 64)
 	return workload.Pipe{
@@ -113,7 +116,7 @@ func batched[T workload.Item](enqueue, dequeue func(context.Context, []T) (int, 
 //go:noinline
 func arrayChannel[T workload.Item](s setup) workload.Pipe {
 	c := make(chan [workload.Chunk]T, s.capacity/workload.Chunk)
-	return batched(func(_ context.Context, vs []T) (int, error) {
+	return batched(s.ctx, func(_ context.Context, vs []T) (int, error) {
 		c <- [workload.Chunk]T(vs[:workload.Chunk])
 		return len(vs), nil
 	}, func(_ context.Context, buf []T) (int, error) {
@@ -126,7 +129,7 @@ func arrayChannel[T workload.Item](s setup) workload.Pipe {
 // another length, so here the calls may be indirect.
 func backlogs(l results.Load) []Entry {
 	type word = workload.Word
-	s := setup{capacity: l.Length, backoff: &backoffs[0]}
+	s := setup{ctx: ctx, capacity: l.Length, backoff: &backoffs[0]}
 	entry := func(name string, build func(setup) workload.Pipe) Entry {
 		return Entry{Name: name, Ours: true, Measure: func(length time.Duration) (results.Sample, error) {
 			return workload.Backlog(build(s), l.Length, length)

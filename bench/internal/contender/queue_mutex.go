@@ -97,7 +97,7 @@ func mutexQueue[T workload.Item](s setup) workload.Pipe {
 
 //go:noinline
 func mutexBatches[T workload.Item](q *lockedQueue[T], s setup) workload.Pipe {
-	return batched(func(_ context.Context, vs []T) (sent int, _ error) {
+	return batched(s.ctx, func(_ context.Context, vs []T) (sent int, _ error) {
 		for round := 0; sent < len(vs); {
 			n := q.write(vs[sent:])
 			if sent += n; n == 0 {

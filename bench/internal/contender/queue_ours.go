@@ -9,18 +9,18 @@ import (
 func ring[T workload.Item](s setup) workload.Pipe {
 	q := queue.NewRing[T](s.capacity)
 	if s.batch {
-		return batched(q.EnqueueBatch, q.DequeueBatch)
+		return batched(s.ctx, q.EnqueueBatch, q.DequeueBatch)
 	}
 	return workload.Pipe{
 		Send: func(first uint64, n int) {
 			for i := range uint64(n) {
-				must(q.Enqueue(ctx, workload.Make[T](first+i)))
+				must(q.Enqueue(s.ctx, workload.Make[T](first+i)))
 				workload.Work(s.work)
 			}
 		},
 		Receive: func(limit int) (t workload.Tally) {
 			for range limit {
-				v, err := q.Dequeue(ctx)
+				v, err := q.Dequeue(s.ctx)
 				must(err)
 				if v[0] == workload.Stop {
 					break
@@ -37,18 +37,18 @@ func ring[T workload.Item](s setup) workload.Pipe {
 func spsc[T workload.Item](s setup) workload.Pipe {
 	q := queue.NewSPSC[T](s.capacity)
 	if s.batch {
-		return batched(q.EnqueueBatch, q.DequeueBatch)
+		return batched(s.ctx, q.EnqueueBatch, q.DequeueBatch)
 	}
 	return workload.Pipe{
 		Send: func(first uint64, n int) {
 			for i := range uint64(n) {
-				must(q.Enqueue(ctx, workload.Make[T](first+i)))
+				must(q.Enqueue(s.ctx, workload.Make[T](first+i)))
 				workload.Work(s.work)
 			}
 		},
 		Receive: func(limit int) (t workload.Tally) {
 			for range limit {
-				v, err := q.Dequeue(ctx)
+				v, err := q.Dequeue(s.ctx)
 				must(err)
 				if v[0] == workload.Stop {
 					break
@@ -65,18 +65,43 @@ func spsc[T workload.Item](s setup) workload.Pipe {
 func unbounded[T workload.Item](s setup) workload.Pipe {
 	q := queue.NewUnbounded[T]()
 	if s.batch {
-		return batched(q.EnqueueBatch, q.DequeueBatch)
+		return batched(s.ctx, q.EnqueueBatch, q.DequeueBatch)
 	}
 	return workload.Pipe{
 		Send: func(first uint64, n int) {
 			for i := range uint64(n) {
-				must(q.Enqueue(ctx, workload.Make[T](first+i)))
+				must(q.Enqueue(s.ctx, workload.Make[T](first+i)))
 				workload.Work(s.work)
 			}
 		},
 		Receive: func(limit int) (t workload.Tally) {
 			for range limit {
-				v, err := q.Dequeue(ctx)
+				v, err := q.Dequeue(s.ctx)
+				must(err)
+				if v[0] == workload.Stop {
+					break
+				}
+				t = workload.Add(t, v)
+				workload.Work(s.work)
+			}
+			return t
+		},
+	}
+}
+
+//go:noinline
+func slotRing[T workload.Item](s setup) workload.Pipe {
+	q := queue.NewSlotRing[T](s.capacity)
+	return workload.Pipe{
+		Send: func(first uint64, n int) {
+			for i := range uint64(n) {
+				must(q.Enqueue(s.ctx, workload.Make[T](first+i)))
+				workload.Work(s.work)
+			}
+		},
+		Receive: func(limit int) (t workload.Tally) {
+			for range limit {
+				v, err := q.Dequeue(s.ctx)
 				must(err)
 				if v[0] == workload.Stop {
 					break

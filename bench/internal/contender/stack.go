@@ -2,6 +2,7 @@ package contender
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/viewfront/viewfront/bench/internal/results"
@@ -20,7 +21,15 @@ func stacks(l results.Load) []Entry {
 	work := workOf(l)
 	return []Entry{
 		cycleEntry(Treiber, true, l.Goroutines, func() workload.Cycle { return treiber(work) }),
-		cycleEntry(Elimination, true, l.Goroutines, func() workload.Cycle { return elimination(work) }),
+		{Name: Elimination, Ours: true, Measure: func(length time.Duration) (results.Sample, error) {
+			s := stack.NewElimination[workload.Word]()
+			var items atomic.Uint64
+			sample, err := workload.Cycles(elimination(s, &items, work), l.Goroutines, length)
+			if err == nil {
+				sample[results.Eliminated] = float64(s.Eliminated()) / float64(items.Load())
+			}
+			return sample, err
+		}},
 		cycleEntry(MutexSlice, false, l.Goroutines, func() workload.Cycle { return mutexStack(0, work) }),
 	}
 }
@@ -32,6 +41,7 @@ func deques() []Entry {
 	return []Entry{
 		cycleEntry(Deque, true, 1, func() workload.Cycle { return dequeOwner(queue.NewDeque[workload.Word](), 0) }),
 		cycleEntry(DequeUnfenced, true, 1, func() workload.Cycle { return dequeOwner(queue.NewUnfencedDeque[workload.Word](), 0) }),
+		cycleEntry(ChaseLev, true, 1, chaseLevOwner),
 		cycleEntry(MutexSlice, false, 1, func() workload.Cycle { return mutexStack(dequeFloor, 0) }),
 	}
 }
@@ -52,9 +62,9 @@ func treiber(work int) workload.Cycle {
 }
 
 //go:noinline
-func elimination(work int) workload.Cycle {
-	s := stack.NewElimination[workload.Word]()
+func elimination(s *stack.Elimination[workload.Word], items *atomic.Uint64, work int) workload.Cycle {
 	return func(first uint64, n int) (t workload.Tally) {
+		items.Add(uint64(n))
 		for i := range uint64(n) {
 			s.Push(workload.Word{first + i})
 			if v, ok := s.Pop(); ok {
@@ -78,6 +88,26 @@ func dequeOwner(s *queue.Deque[workload.Word], work int) workload.Cycle {
 				t = workload.Add(t, v)
 			}
 			workload.Work(work)
+		}
+		return t
+	}
+}
+
+// chaseLevOwner pushes one box again and again, which spares it an allocation for each item.
+//
+//go:noinline
+func chaseLevOwner() workload.Cycle {
+	s, box := queue.NewChaseLev[workload.Word](), new(workload.Word)
+	for range dequeFloor {
+		s.Push(nil)
+	}
+	return func(first uint64, n int) (t workload.Tally) {
+		for i := range uint64(n) {
+			box[0] = first + i
+			s.Push(box)
+			if v, ok := s.Pop(); ok {
+				t = workload.Add(t, *v)
+			}
 		}
 		return t
 	}

@@ -14,10 +14,14 @@ var pageSource string
 
 // plotted says which kinds of load are drawn above a table.
 var plotted = map[string][]results.Kind{
-	"queues":  {results.Queue},
-	"waiting": {results.Latency, results.Trickle},
-	"locks":   {results.Lock},
-	"stacks":  {results.Stack, results.Deque, results.Exchanger},
+	"applications": applicationKinds,
+	"contexts":     {results.LockContext},
+	"readers":      {results.ReadMostly},
+	"exchanger":    {results.Exchanger},
+	"queues":       {results.Queue},
+	"waiting":      {results.Latency, results.Trickle},
+	"locks":        {results.Lock},
+	"stacks":       {results.Stack, results.Deque},
 }
 
 // WriteHTML writes one self-contained page with every table and plot.
@@ -35,11 +39,7 @@ func WriteHTML(w io.Writer, r results.Results) error {
 	for _, run := range r.Runs {
 		s := section{Procs: run.Procs, Everything: everything(run)}
 		for _, t := range tables(run) {
-			var loads []results.Load
-			for _, kind := range plotted[t.key] {
-				_, ofThisKind, _ := ofKind(run, kind)
-				loads = append(loads, ofThisKind...)
-			}
+			_, loads, _ := ofKind(run, plotted[t.key]...)
 			svg, err := figureSVG(run, loads, 3)
 			if err != nil {
 				return err

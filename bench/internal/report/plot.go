@@ -37,7 +37,7 @@ func panel(run results.Run, l results.Load) (*plot.Plot, error) {
 	slices.SortStableFunc(series, func(a, b *results.Series) int { return cmp.Compare(b.Median(unit), a.Median(unit)) })
 
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text = fmt.Sprintf("%s: %s", l.Kind, l), "million operations a second"
+	p.Title.Text, p.X.Label.Text = l.Name(), "million operations a second"
 	value := func(ns float64) float64 { return 1000 / max(ns, 1e-3) }
 	if unit != results.Time {
 		value = func(v float64) float64 { return v }

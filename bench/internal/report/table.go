@@ -70,9 +70,14 @@ func figure(s *results.Series, u results.Unit) string {
 	return fmt.Sprintf("%s ±%.0f%%", number(s.Median(u)), 100*s.Spread(u))
 }
 
-// speedup returns the throughput of ours over that of peer.
+// speedup returns the throughput of ours over that of peer. On a busy runtime, speed that
+// was taken from the goroutines that compute does not count.
 func speedup(ours, peer *results.Series) float64 {
-	return peer.Median(results.Time) / ours.Median(results.Time)
+	ratio := peer.Median(results.Time) / ours.Median(results.Time)
+	if computing := ours.Median(results.Computing); computing > 0 {
+		ratio *= min(1, peer.Median(results.Computing)/computing)
+	}
+	return ratio
 }
 
 // times formats a ratio. It rounds down, so that a missed target never looks met.

@@ -16,11 +16,16 @@ import (
 func tables(run results.Run) []table {
 	return slices.DeleteFunc([]table{
 		floor(run),
-		ratios(run, "queues", "Queues: throughput over a channel's", results.Queue, c.Channel),
+		ratios(run, "applications", "Queues in a program: throughput over a channel's", c.Channel, applicationKinds...),
+		ratios(run, "queues", "Queues: throughput over a channel's", c.Channel, results.Queue),
 		waiting(run),
-		ratios(run, "locks", "Locks: throughput over sync.Mutex's", results.Lock, c.Mutex),
+		ratios(run, "locks", "Locks: throughput over sync.Mutex's", c.SyncMutex, results.Lock),
 		fairness(run),
-		ratios(run, "stacks", "Stacks: throughput over a mutex and slice's", results.Stack, c.MutexSlice),
+		ratios(run, "contexts", "Locks taken with a context: throughput over a semaphore's", c.Semaphore, results.LockContext),
+		ratios(run, "readers", "99% reads: throughput over sync.RWMutex's", c.SyncRWMutex, results.ReadMostly),
+		ratios(run, "stacks", "Stacks: throughput over a mutex and slice's", c.MutexSlice, results.Stack),
+		elimination(run),
+		ratios(run, "exchanger", "The exchanger: throughput over a pair of channels'", c.Channel, results.Exchanger),
 		backends(run),
 		allocations(run),
 		flatness(run),
@@ -28,12 +33,14 @@ func tables(run results.Run) []table {
 	}, func(t table) bool { return len(t.Rows) == 0 })
 }
 
-// ofKind returns the series of one kind of load, and their loads and contenders,
+var applicationKinds = []results.Kind{results.RoundTrip, results.Pipeline, results.Pool, results.FanIn, results.Select}
+
+// ofKind returns the series of some kinds of load, and their loads and contenders,
 // ours first. It leaves out the purego build, which has a table of its own.
-func ofKind(run results.Run, kind results.Kind) (series []*results.Series, loads []results.Load, names []string) {
+func ofKind(run results.Run, kinds ...results.Kind) (series []*results.Series, loads []results.Load, names []string) {
 	for _, ours := range []bool{true, false} {
 		for _, s := range run.Series {
-			if s.Load.Kind != kind || s.Ours != ours || strings.HasSuffix(s.Contender, suite.Purego) {
+			if !slices.Contains(kinds, s.Load.Kind) || s.Ours != ours || strings.HasSuffix(s.Contender, suite.Purego) {
 				continue
 			}
 			series = append(series, s)
@@ -58,8 +65,8 @@ func floor(run results.Run) table {
 }
 
 // ratios sets each of ours, and the fastest of the other peers, beside base.
-func ratios(run results.Run, key, title string, kind results.Kind, base string) table {
-	series, loads, _ := ofKind(run, kind)
+func ratios(run results.Run, key, title, base string, kinds ...results.Kind) table {
+	series, loads, _ := ofKind(run, kinds...)
 	var ours []string
 	others := false
 	for _, s := range series {
@@ -84,6 +91,9 @@ func ratios(run results.Run, key, title string, kind results.Kind, base string) 
 			return fmt.Sprintf("%s ±%.0f%%", times(speedup(s, baseline)), 100*s.Spread(results.Time))
 		}
 		row := []string{l.String(), figure(baseline, results.Time)}
+		if len(kinds) > 1 {
+			row[0] = l.Name()
+		}
 		for _, name := range ours {
 			row = append(row, cell(run.Find(l, name)))
 		}
@@ -131,6 +141,17 @@ func fairness(run results.Run) table {
 			}
 		}
 		t.add(row...)
+	}
+	return t
+}
+
+func elimination(run results.Run) table {
+	t := table{key: "elimination", Title: "Items that went from a push to a pop without touching the stack",
+		Head: []string{"Load", "Eliminated", "Throughput over Treiber's"}}
+	for _, s := range run.Series {
+		if plain := run.Find(s.Load, c.Treiber); plain != nil && s.Load.Goroutines > 1 && s.Figures[results.Eliminated] != nil {
+			t.add(s.Load.String(), fmt.Sprintf("%.1f%%", 100*s.Median(results.Eliminated)), times(speedup(s, plain)))
+		}
 	}
 	return t
 }

@@ -14,7 +14,7 @@ import (
 func (r Results) WriteBenchstat(w io.Writer) error {
 	var out strings.Builder
 	fmt.Fprintf(&out, "goos: %s\ngoarch: %s\npkg: github.com/viewfront/viewfront/bench\ncpu: %s\n", r.Machine.OS, r.Machine.Arch, r.Machine.CPU)
-	fmt.Fprintf(&out, "Unit %s better=higher\n", Fairness)
+	fmt.Fprintf(&out, "Unit %s better=higher\nUnit %s better=higher\n", Fairness, Eliminated)
 	for _, run := range r.Runs {
 		for _, s := range run.Series {
 			for turn := range s.Figures[s.Load.Kind.Main()] {

@@ -14,7 +14,7 @@ const version = 1
 // A Unit names a figure, as benchstat shows it.
 type Unit string
 
-// The figures. Lower is better for all but Fairness.
+// The figures. Lower is better for all but Fairness and Eliminated.
 const (
 	Time        Unit = "ns/op"
 	Allocations Unit = "allocs/op"
@@ -22,6 +22,8 @@ const (
 	SlowTrip    Unit = "p99-ns"
 	CPU         Unit = "cpu-%"
 	Fairness    Unit = "fairness"
+	Computing   Unit = "compute-ns" // for a job of the goroutines that compute beside a busy load
+	Eliminated  Unit = "eliminated" // the share of a stack's items that never touched it
 )
 
 // Main returns the figure by which contenders of this kind are ranked.

@@ -19,7 +19,7 @@ import (
 type Shape struct{ Producers, Consumers int }
 
 // DefaultShapes is the default of the -goroutines flag.
-const DefaultShapes = "1x1,4x4,4x1,1x4,32x32,1,2,4,32"
+const DefaultShapes = "1x1,4x4,4x1,1x4,32x32,1,2,8,64"
 
 // ParseShapes reads a list such as "1x1,4x1,8".
 func ParseShapes(list string) (shapes []Shape, err error) {
@@ -43,6 +43,7 @@ type Selection struct {
 	Shapes     []Shape
 	Structures []string       // ours, in any case; none means all
 	Targets    *regexp.Regexp // if not nil, only these targets' contenders run
+	Loads      *regexp.Regexp // if not nil, only the loads whose names match
 	Turns      int            // if not 0, overrides each heat's own
 	Scale      float64        // of the length of a turn
 }
@@ -63,6 +64,9 @@ func Plan(s Selection, portable *Portable) ([]Heat, error) {
 	}
 	var heats []Heat
 	for _, l := range loads(s.Shapes) {
+		if l.Kind != results.Floor && s.Loads != nil && !s.Loads.MatchString(l.Name()) {
+			continue
+		}
 		h := Heat{Load: l, Entries: contender.For(l)}
 		if slices.Contains(PuregoLoads, l) {
 			h.Entries = append(h.Entries, portable.mirror(l, h.Entries)...)
@@ -81,9 +85,11 @@ func Plan(s Selection, portable *Portable) ([]Heat, error) {
 	if len(heats) == 1 { // the floor
 		var names []string
 		for _, t := range Targets {
-			names = append(names, t.Name)
+			if !slices.Contains(names, t.Name) {
+				names = append(names, t.Name)
+			}
 		}
-		return nil, fmt.Errorf("the flags leave nothing to measure (the targets are %s)", strings.Join(slices.Compact(names), ", "))
+		return nil, fmt.Errorf("the flags leave nothing to measure (the targets are %s)", strings.Join(names, ", "))
 	}
 	return heats, nil
 }
@@ -120,56 +126,27 @@ func checkStructures(names []string) error {
 	return nil
 }
 
-// schedule spends more of the two minutes on the loads that have targets.
+// schedule spends more of the time on the loads that have targets.
 func schedule(l results.Load) (turns int, length time.Duration) {
 	switch {
 	case l.Kind == results.Trickle:
 		return 3, 60 * time.Millisecond
-	case slices.ContainsFunc(Targets, func(t Target) bool { return t.Load == l }):
-		return 11, 30 * time.Millisecond
 	case l.Kind == results.Backlog:
 		return 3, 30 * time.Millisecond
 	// These need Go's 10 ms time slices to come round, or few goroutines would run.
+	case l.Busy:
+		return 5, 140 * time.Millisecond
 	case l.Goroutines > 2 && ShowsFairness(l):
-		return 3, 200 * time.Millisecond
+		return 3, 160 * time.Millisecond
 	case l.Goroutines > 2:
 		return 3, 80 * time.Millisecond
+	case slices.ContainsFunc(Targets, func(t Target) bool { return t.Load == l }):
+		return 9, 20 * time.Millisecond
 	}
-	return 5, 15 * time.Millisecond
+	return 5, 12 * time.Millisecond
 }
 
 // ShowsFairness reports whether a load's turns are long enough to judge fairness.
-func ShowsFairness(l results.Load) bool { return l.Kind == results.Lock && l.Goroutines > 1 && l.Work }
-
-func loads(shapes []Shape) []results.Load {
-	all := []results.Load{{Kind: results.Floor}, backend}
-	for _, s := range shapes {
-		if s.Consumers == 0 {
-			continue
-		}
-		for _, capacity := range []int{contender.Roomy, 64, 1} {
-			plain := QueueLoad(s.Producers, s.Consumers, capacity)
-			wide, work, batch := plain, plain, plain
-			wide.Wide, work.Work, batch.Batch = true, true, true
-			all = append(all, plain, wide, work)
-			if capacity == contender.Roomy {
-				all = append(all, batch)
-			}
-		}
-	}
-	if slices.Contains(shapes, Shape{1, 1}) {
-		latency, trickle := pair, pair
-		latency.Kind, trickle.Kind = results.Latency, results.Trickle
-		all = append(all, latency, trickle)
-	}
-	for _, kind := range []results.Kind{results.Lock, results.Stack} {
-		for _, work := range []bool{false, true} {
-			for _, s := range shapes {
-				if s.Consumers == 0 {
-					all = append(all, results.Load{Kind: kind, Goroutines: s.Producers, Work: work})
-				}
-			}
-		}
-	}
-	return append(all, owner, results.Load{Kind: results.Exchanger, Goroutines: 2}, ShortBacklog, LongBacklog)
+func ShowsFairness(l results.Load) bool {
+	return l.Kind == results.Lock && l.Goroutines > 1 && l.Work
 }

@@ -55,7 +55,7 @@ func (h Heat) run(ctx context.Context) ([]*results.Series, error) {
 			r := field[(i+turn*len(field)/h.Turns)%len(field)]
 			sample, err := measure(ctx, r.Entry, h.Length)
 			if err != nil {
-				return nil, fmt.Errorf("%s (%s: %s): %w", r.Name, h.Load.Kind, h.Load, err)
+				return nil, fmt.Errorf("%s (%s): %w", r.Name, h.Load.Name(), err)
 			}
 			r.series.Add(sample)
 		}

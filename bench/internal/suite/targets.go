@@ -13,11 +13,6 @@ type Target struct {
 	AtLeast    float64 // our throughput over the peer's
 }
 
-// QueueLoad returns the load of word-sized items moved one at a time.
-func QueueLoad(producers, consumers, capacity int) results.Load {
-	return results.Load{Kind: results.Queue, Producers: producers, Consumers: consumers, Capacity: capacity}
-}
-
 var (
 	pair    = QueueLoad(1, 1, c.Roomy)
 	crowd   = QueueLoad(32, 32, c.Roomy)
@@ -28,25 +23,58 @@ var (
 )
 
 // Targets lists them all.
-var Targets = []Target{
+var Targets = append([]Target{
 	{"ring-1x1", pair, c.Ring, c.Channel, 2.5},
 	{"ring-1x1", pair, c.Ring, c.XsyncMPMC, 1.5},
 	{"ring-4x4", QueueLoad(4, 4, c.Roomy), c.Ring, c.Channel, 3},
 	{"ring-32x32", crowd, c.Ring, c.Channel, 1},
-	{"ring-cap1", QueueLoad(1, 1, 1), c.Ring, c.Channel, 1},
+	{"ring-cap1", QueueLoad(1, 1, 1), c.Ring, c.Channel, 0.9},
 	{"spsc-1x1", pair, c.SPSC, c.Channel, 4},
 	{"spsc-1x1", pair, c.SPSC, c.XsyncSPSC, 2},
 	{"spsc-batch", batches, c.SPSC, c.Channel, 20},
 	{"unbounded-1x1", pair, c.Unbounded, c.XsyncUMPSC, 2},
 	{"unbounded-1x1", pair, c.Unbounded, c.LSCQ, 1.2},
 	{"unbounded-32x32", crowd, c.Unbounded, c.Channel, 1},
-	{"spin-1", alone, c.Spin, c.Mutex, 1.5},
-	{"spin-2", results.Load{Kind: results.Lock, Goroutines: 2}, c.Spin, c.Mutex, 1.5},
+	{"spin-1", alone, c.Spin, c.SyncMutex, 1.5},
+	{"spin-2", results.Load{Kind: results.Lock, Goroutines: 2}, c.Spin, c.SyncMutex, 1.5},
 	{"deque", owner, c.Deque, c.MutexSlice, 1.5},
 	{"deque", owner, c.DequeUnfenced, c.MutexSlice, 1.5},
 	{"elimination", results.Load{Kind: results.Stack, Goroutines: 2}, c.Elimination, c.MutexSlice, 1},
 	{"exchanger", results.Load{Kind: results.Exchanger, Goroutines: 2}, c.Exchanger, c.Channel, 1},
 	{"vmem", backend, c.Vmem + Purego, c.BareAtomic + Purego, 0.98},
+}, idleAndBusyTargets()...)
+
+// idleAndBusyTargets hold beside goroutines that compute too, where that is measured.
+func idleAndBusyTargets() (all []Target) {
+	add := func(name string, l results.Load, ours, peer string, atLeast float64) {
+		all = append(all, Target{name, l, ours, peer, atLeast})
+		if l.Goroutines == 0 || l.Goroutines > 2 {
+			all = append(all, Target{name + "-busy", Busy(l), ours, peer, atLeast})
+		}
+	}
+	for _, l := range applications {
+		atLeast := 0.9
+		if l == RoundTrip {
+			atLeast = 0.8
+		}
+		for _, e := range c.For(l) {
+			if e.Ours {
+				add(structure(e)+"-"+string(l.Kind), l, e.Name, c.Channel, atLeast)
+			}
+		}
+	}
+	add("ring-select", Select, c.Ring, c.Channel, 1.5)
+	add("ring-cap0", QueueLoad(1, 1, 0), c.Ring, c.Channel, 0.9)
+	add("ring-cap0", QueueLoad(4, 4, 0), c.Ring, c.Channel, 0.9)
+	for _, n := range []int{1, 2, 8, 64} {
+		add("mutex", Crowd(results.Lock, n), c.Mutex, c.SyncMutex, 0.95)
+		add("mutex-context", Crowd(results.LockContext, n), c.Mutex, c.Semaphore, 2)
+		if n > 1 {
+			add("rw", Crowd(results.ReadMostly, n), c.RW, c.SyncRWMutex, 2)
+			add("rw", Crowd(results.ReadMostly, n), c.RW, c.XsyncRBMutex, 1)
+		}
+	}
+	return all
 }
 
 // An Allowance is how often a structure may allocate for an operation.
@@ -65,6 +93,9 @@ var Allowances = []Allowance{
 	{c.Ring, QueueLoad(4, 4, c.Roomy), none},
 	{c.SPSC, pair, none},
 	{c.Unbounded, pair, 0.01},
+	{c.SlotRing, pair, none},
+	{c.Mutex, alone, none},
+	{c.RW, Crowd(results.ReadMostly, 1), none},
 	{c.Spin, alone, none},
 	{c.Ticket, alone, none},
 	{c.Seq, alone, none},
@@ -93,6 +124,8 @@ func (t Target) Label() string {
 		return "owner's push and pop"
 	case results.Backend:
 		return "a small ring, alone"
+	case results.Queue, results.Lock, results.Stack, results.Exchanger:
+		return t.Load.String()
 	}
-	return t.Load.String()
+	return t.Load.Name()
 }

@@ -1,7 +1,9 @@
 package workload
 
 import (
+	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/viewfront/viewfront/bench/internal/results"
@@ -89,4 +91,46 @@ func jain(counts []uint64) float64 {
 		squares += float64(n) * float64(n)
 	}
 	return sum * sum / (float64(len(counts)) * max(squares, 1))
+}
+
+// WriteEvery is how many calls of a read-mostly load there are for each write.
+const WriteEvery = 100
+
+// A Record is two counts that are equal whenever nobody is writing.
+type Record struct{ First, Second uint64 }
+
+// Write adds 1 to both counts.
+func (r *Record) Write() { r.First++; r.Second++ }
+
+// Torn is 0 if the counts are equal.
+func (r *Record) Torn() uint64 { return r.First ^ r.Second }
+
+// A Shared is a record behind a reader-writer lock.
+type Shared struct {
+	// Access makes the n calls numbered from first. It writes in those whose number is a
+	// multiple of WriteEvery, and returns the union of the others' Torn.
+	Access func(first uint64, n int) (torn uint64)
+	Record *Record
+}
+
+// ReadMostly has every goroutine make as many calls as it can.
+func ReadMostly(s Shared, goroutines int, length time.Duration) (results.Sample, error) {
+	return warmed(length, func(length time.Duration) (results.Sample, error) {
+		*s.Record = Record{}
+		var calls, writes, torn atomic.Uint64
+		used := together(goroutines, length, func(_ int, deadline time.Time) {
+			var seen uint64
+			n := repeat(deadline, func(done uint64, n int) { seen |= s.Access(done, n) })
+			calls.Add(n)
+			writes.Add((n + WriteEvery - 1) / WriteEvery)
+			torn.Or(seen)
+		})
+		if torn.Load() != 0 {
+			return nil, errors.New("a reader saw half of a write")
+		}
+		if n := writes.Load(); *s.Record != (Record{n, n}) {
+			return nil, fmt.Errorf("%d writes under the lock left the record at %v", n, *s.Record)
+		}
+		return used.per(calls.Load()), nil
+	})
 }

@@ -60,6 +60,9 @@ func series(first, n uint64) Tally {
 // firstOf gives each goroutine its own range of item numbers.
 func firstOf(id int) uint64 { return uint64(id)<<40 + 1 }
 
+// SenderOf returns the goroutine in whose range an item's number is. That of Stop is 0.
+func SenderOf(number uint64) int { return int(number >> 40) }
+
 // reconcile checks that what goroutines received is what they sent, given how
 // many items each one sent.
 func reconcile(sent []uint64, received []Tally) (items uint64, err error) {
