@@ -96,7 +96,8 @@ var specTable = func() spectable.Table {
 		{Name: "queue.SlotRing", Detail: "capacity 2", Object: describeTry(queue.NewSlotRing[int], 2, 2, 0), Rows: rows{
 			check(cosmo, "rc11 ocaml", size(3, 4), size(3, 5)),
 		}},
-		{Name: "queue.SlotRing", Detail: "capacity 1, waiting calls", Object: describedWaitingSlotRing, Rows: rows{
+		// A soak needs try calls, and a scenario with them could wait for ever behind one that fails.
+		{Name: "queue.SlotRing", Detail: "capacity 1, waiting calls", Object: describedWaitingSlotRing, ShortLived: true, Rows: rows{
 			check(cosmo, "rc11 ocaml", size(2, 4), size(3, 4)),
 		}},
 		{Name: "queue.MichaelScott", Object: describedMichaelScott, Rows: rows{
