@@ -24,7 +24,7 @@ func TestEverythingRunsAndIsPresentedAgain(t *testing.T) {
 		return text.String()
 	}
 	measured := bench("-goroutines", "1x1,2x3,1,2", "-turns", "1", "-scale", "0.02", "-out", out)
-	for _, want := range []string{"uncontended CAS", "2×3, capacity 1, with work", "Median trip", "Jain", "vmem (purego)", "ten times", "Exchanger"} {
+	for _, want := range []string{"uncontended CAS", "2×3, capacity 1, with work", "Median trip", "Jain", "vmem (purego)", "ten times", "Exchanger", "pool: 1×8, capacity 16, 64-byte items, busy", "99% reads", "Eliminated"} {
 		if !strings.Contains(measured, want) {
 			t.Errorf("no %q in\n%s", want, measured)
 		}
@@ -46,6 +46,7 @@ func TestBadFlagsAreNamed(t *testing.T) {
 		"-goroutines 1x2x3": `"1x2x3" is neither`,
 		"-procs 100000":     "this machine's",
 		"-target (":         "-target",
+		"-loads (":          "-loads",
 		"-target nothing":   "the targets are ring-1x1",
 		"-scale NaN":        "-scale",
 		"-turns -1":         "-turns",

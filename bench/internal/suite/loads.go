@@ -78,11 +78,6 @@ func queueLoads(s Shape) (all []results.Load) {
 			all = append(all, batch)
 		}
 	}
-	rendezvous := QueueLoad(s.Producers, s.Consumers, 0)
-	all = append(all, rendezvous, WithWork(rendezvous))
-	if s.Producers == s.Consumers {
-		all = append(all, Busy(rendezvous))
-	}
 	return all
 }
 

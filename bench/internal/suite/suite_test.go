@@ -80,7 +80,7 @@ func TestSelections(t *testing.T) {
 	if want := []string{"1×1, capacity 1024: Ring", "1×1, capacity 1024: channel", "1×1, capacity 1024: xsync MPMC"}; !slices.Equal(got, want) {
 		t.Errorf("by target: %q", got)
 	}
-	got = planned(t, Selection{Structures: []string{"EXCHANGER"}})
+	got = planned(t, Selection{Structures: []string{"EXCHANGER"}, Loads: regexp.MustCompile("goroutines$")})
 	if want := []string{"2 goroutines: Exchanger", "2 goroutines: channel"}; !slices.Equal(got, want) {
 		t.Errorf("by structure: %q", got)
 	}

@@ -63,9 +63,6 @@ func idleAndBusyTargets() (all []Target) {
 			}
 		}
 	}
-	add("ring-select", Select, c.Ring, c.Channel, 1.5)
-	add("ring-cap0", QueueLoad(1, 1, 0), c.Ring, c.Channel, 0.9)
-	add("ring-cap0", QueueLoad(4, 4, 0), c.Ring, c.Channel, 0.9)
 	for _, n := range []int{1, 2, 8, 64} {
 		add("mutex", Crowd(results.Lock, n), c.Mutex, c.SyncMutex, 0.95)
 		add("mutex-context", Crowd(results.LockContext, n), c.Mutex, c.Semaphore, 2)

@@ -86,9 +86,24 @@ func TestEveryOtherLoadChecksItsItems(t *testing.T) {
 		return faultyPipe(func(v Wide) []Wide { return []Wide{Make[Wide](2 * v[0])} })
 	}
 	for name, run := range map[string]func() (results.Sample, error){
-		"latency": func() (results.Sample, error) { return Latency(wrong(), wrong(), brief) },
-		"trickle": func() (results.Sample, error) { return Trickle(wrong(), time.Millisecond, brief) },
-		"backlog": func() (results.Sample, error) { return Backlog(wrong(), 100, brief) },
+		"latency":     func() (results.Sample, error) { return Latency(wrong(), wrong(), brief) },
+		"trickle":     func() (results.Sample, error) { return Trickle(wrong(), time.Millisecond, brief) },
+		"backlog":     func() (results.Sample, error) { return Backlog(wrong(), 100, brief) },
+		"round trips": func() (results.Sample, error) { return RoundTrips(wrong(), wrong(), brief) },
+		"stages beside computing": func() (results.Sample, error) {
+			return Busy(func() (results.Sample, error) { return Stages(wrong(), wrong(), brief) })
+		},
+		"a reader-writer lock that loses a write": func() (results.Sample, error) {
+			return ReadMostly(Shared{func(uint64, int) uint64 { return 0 }, new(Record)}, 1, brief)
+		},
+		"a reader-writer lock that lets a reader in on a write": func() (results.Sample, error) {
+			r := new(Record)
+			return ReadMostly(Shared{func(first uint64, n int) uint64 {
+				r.First = (first + uint64(n) + WriteEvery - 1) / WriteEvery
+				defer func() { r.Second = r.First }()
+				return r.Torn()
+			}, r}, 1, brief)
+		},
 		"cycles": func() (results.Sample, error) {
 			return Cycles(func(first uint64, n int) Tally { return series(first, uint64(n-1)) }, 2, brief)
 		},
