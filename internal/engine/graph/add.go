@@ -108,6 +108,12 @@ func (g *Graph) AddLocal(t Thread, op *Op) ID {
 		g.follow(id, g.threads[e.Value].events[e.Operand])
 	case Join:
 		g.follow(id, g.Last(Thread(e.Value)))
+	case Wake:
+		if e.Operand > 0 {
+			e.From = g.threads[e.Value].events[e.Operand-1]
+			cause := &g.events[e.From]
+			e.porf = g.include(e.porf, cause, cause.porf)
+		}
 	}
 	g.attach(id)
 	return id

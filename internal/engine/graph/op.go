@@ -49,8 +49,8 @@ const (
 	Sync   // happens after event number Operand of thread Value
 	Spawn  // starts a thread; the event's Value is that thread
 	Join   // waits for thread Value to end
-	Choose // picks a Value below Operand
-	Wake   // ends a Block
+	Choose // picks a Value below Operand; an exhaustive search stays below Expected, unless that is zero
+	Wake   // ends a Block; with an Operand, because of that many events of thread Value
 	Done   // the thread has ended
 	Block  // the thread's events from number Value on found nothing to do
 )
@@ -88,6 +88,9 @@ type Op struct {
 	Narrow    bool     // arithmetic wraps at 32 bits
 	Wait      bool     // a read whose condition fails blocks the thread
 	Exclusive bool     // the write of an update
+	Forced    bool     // a Choose whose Value the program has settled; a script may say otherwise
+	Rare      bool     // a Choose that samples should mostly answer with zero
+	Yield     bool     // other threads should go first
 
 	Loc      Loc
 	Value    uint64 // to write; in a read event, the value read

@@ -97,7 +97,7 @@ func (g *Graph) maximal(e *Event, writer ID) bool {
 			return false
 		}
 	default:
-		return e.Kind != Choose || e.Value == 0
+		return e.Kind != Choose || e.Value == 0 || e.Forced
 	}
 	for _, later := range g.locations[e.Loc].writes[w.position+1:] {
 		if g.precedes(&g.events[later], e, writer) {

@@ -20,7 +20,7 @@ func (m *machine) ending() ending {
 		switch kind, _ := m.state(t); {
 		case kind == graph.Block && m.missedWrite(t):
 			return overtaken
-		case kind == graph.Block || kind == graph.Join:
+		case kind != graph.Done && m.g.Active(t):
 			result = stuck
 		}
 	}
@@ -61,23 +61,26 @@ func (m *machine) passTime() (bool, error) {
 		return false, err
 	}
 	m.g.AddBarrier()
-	woken := false
 	for _, t := range m.g.Schedule() {
 		if kind, _ := m.state(t); kind == graph.Block {
 			m.wake(t)
-			woken = true
 		}
 	}
-	if !woken {
-		m.g.PopBarrier()
-	}
-	return woken, nil
+	return true, nil
 }
 
 // settle handles a graph in which no thread can step, for a search that
 // backtracks: it calls goOn if time passes, and otherwise conclude.
 func (m *machine) settle(goOn func() error, conclude func(ending) error) error {
-	end, mark := m.ending(), m.g.IDs()
+	mark := m.g.IDs()
+	if m.wakeEntangled() {
+		if err := goOn(); err != nil {
+			return err
+		}
+		m.g.PopTo(mark)
+		return nil
+	}
+	end := m.ending()
 	if end != stuck {
 		return conclude(end)
 	}
@@ -107,8 +110,12 @@ func (m *machine) conclude(end ending) (err error) {
 	default:
 		err = m.program.Complete()
 	}
-	if err == nil { // as with a failure halfway, the caller counts one that fails
+	switch err { // as with a failure halfway, the caller counts one that fails
+	case nil:
 		m.stats.Executions++
+	case ErrDiscard:
+		m.stats.Discarded++
+		return nil
 	}
 	return err
 }

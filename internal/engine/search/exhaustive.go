@@ -63,25 +63,43 @@ func (s *exhaustive) visit(cursor int, sp span) error {
 	if err := s.poll(); err != nil {
 		return err
 	}
-	schedule := s.g.Schedule()
+	schedule, postponed := s.g.Schedule(), graph.NoThread
 	for i := cursor; i < len(schedule); i++ {
 		t := schedule[i]
 		ready, err := s.next(t)
-		if err != nil {
+		switch {
+		case err != nil:
 			return err
-		}
-		if ready {
+		case ready && !s.premature(&s.op):
 			return s.branch(t, cursor, sp)
+		case ready && postponed == graph.NoThread:
+			postponed = t
 		}
 		kind, since := s.state(t)
 		if kind == graph.Block && s.hopeless(t, since) {
 			return s.end(overtaken)
 		}
-		if i == cursor && kind != graph.Join {
+		if i == cursor && (kind == graph.Block || kind == graph.Done || !s.g.Active(t)) {
 			cursor++
 		}
 	}
+	if postponed != graph.NoThread {
+		if _, err := s.next(postponed); err != nil {
+			return err
+		}
+		return s.branch(postponed, cursor, sp)
+	}
 	return s.settle(func() error { return s.visit(0, sp) }, s.end)
+}
+
+// premature reports whether op is better left until no other thread can step: it
+// yields, or it would only block. Any order of threads finds the same executions.
+func (s *exhaustive) premature(op *graph.Op) bool {
+	if !op.Wait || op.Loc == graph.NoLoc {
+		return op.Yield
+	}
+	writes := s.g.Writes(op.Loc)
+	return !op.Succeeds(s.g.Event(writes[len(writes)-1]).Value)
 }
 
 func (s *exhaustive) visitUnit(cursor int, sp span) error {

@@ -81,6 +81,7 @@ func (s *interleaving) advance(t graph.Thread, sp span) error {
 // Fingerprint appends to key bytes that identify g among the graphs of one
 // program, however it was reached.
 func Fingerprint(g *graph.Graph, key []byte) []byte {
+	key = binary.AppendUvarint(key, uint64(len(g.Barriers())))
 	for _, t := range g.Schedule() {
 		if !g.Active(t) {
 			continue

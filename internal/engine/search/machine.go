@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -74,6 +75,14 @@ func (m *machine) state(t graph.Thread) (graph.Kind, int32) {
 
 // next reports whether t can take a step, and if so leaves it in m.op.
 func (m *machine) next(t graph.Thread) (bool, error) {
+	ready, err := m.ask(t)
+	return ready && !m.parked(t), err
+}
+
+func (m *machine) parked(t graph.Thread) bool { return m.dynamic != nil && m.dynamic.Parked(t) }
+
+// ask is next, whether or not t is parked.
+func (m *machine) ask(t graph.Thread) (bool, error) {
 	if !m.g.Active(t) {
 		return false, nil
 	}
@@ -120,8 +129,8 @@ func (m *machine) choices(t graph.Thread, op *graph.Op) int {
 	switch {
 	case op.IsAccess():
 		return len(m.g.Writes(op.Loc)) - m.checker.Floor(t, op)
-	case op.Kind == graph.Choose:
-		return int(op.Operand)
+	case op.Kind == graph.Choose && !op.Forced:
+		return int(cmp.Or(op.Expected, op.Operand))
 	}
 	return 1
 }
@@ -132,7 +141,7 @@ func (m *machine) choices(t graph.Thread, op *graph.Op) int {
 func (m *machine) step(t graph.Thread, op *graph.Op, choice int) bool {
 	g := m.g
 	if !op.IsAccess() {
-		if op.Kind == graph.Choose {
+		if op.Kind == graph.Choose && !op.Forced {
 			op.Value = uint64(choice)
 		}
 		g.AddLocal(t, op)

@@ -51,16 +51,19 @@ func (m *machine) follow(move Move) (bool, error) {
 		return false, nil
 	}
 	t := graph.Thread(move.Thread)
-	ready, err := m.next(t)
+	ready, err := m.ask(t)
 	if kind, _ := m.state(t); kind == graph.Block && err == nil {
 		m.wake(t)
-		ready, err = m.next(t)
+		ready, err = m.ask(t)
 	}
 	if !ready {
 		return false, err
 	}
 	op := m.op
 	m.locate(t, &op)
+	if op.Kind == graph.Choose {
+		op.Forced, op.Expected = false, 0
+	}
 	if move.Choice >= m.choices(t, &op) || !m.step(t, &op, move.Choice) {
 		return false, nil
 	}
@@ -83,6 +86,7 @@ type inTurn struct{ turn int }
 func (*inTurn) Begin(_, _ int)    {}
 func (*inTurn) Staleness(int) int { return 0 }
 func (*inTurn) Choose(int) int    { return 0 }
+func (*inTurn) Rarely(int) int    { return 0 }
 func (s *inTurn) Thread(ready []graph.Thread) graph.Thread {
 	s.turn++
 	return ready[s.turn%len(ready)]

@@ -20,6 +20,8 @@ type Strategy interface {
 	Staleness(n int) int
 	// Choose picks the value of a Choose, below n.
 	Choose(n int) int
+	// Rarely is Choose where zero is the usual value.
+	Rarely(n int) int
 }
 
 // Sample runs n executions whose choices s makes. It may miss behaviours, and
@@ -64,6 +66,9 @@ func (m *machine) runToEnd(s Strategy) error {
 			}
 			continue
 		}
+		if m.wakeEntangled() {
+			continue
+		}
 		end := m.ending()
 		if end == stuck {
 			if passed, err := m.passTime(); err != nil {
@@ -85,7 +90,7 @@ func (m *machine) mayStep(t graph.Thread) bool {
 	case graph.Join:
 		return m.ended(graph.Thread(awaited))
 	}
-	return m.g.Active(t)
+	return m.g.Active(t) && !m.parked(t)
 }
 
 func (m *machine) sampleStep(t graph.Thread, s Strategy) error {
@@ -97,10 +102,16 @@ func (m *machine) sampleStep(t graph.Thread, s Strategy) error {
 	}
 	op, choice := m.op, 0
 	m.locate(t, &op)
-	if n := m.recentChoices(t, &op); n > 1 && op.Kind == graph.Choose {
-		choice = s.Choose(n)
-	} else if n > 1 {
+	switch n := m.recentChoices(t, &op); {
+	case op.Kind != graph.Choose && n > 1:
 		choice = s.Staleness(n)
+	case op.Kind != graph.Choose || op.Forced:
+	case op.Rare:
+		choice = s.Rarely(n)
+	case op.Expected == 0 || n > 1 && s.Choose(2) == 0:
+		choice = s.Choose(n)
+	default: // one that an exhaustive search would leave out
+		choice = s.Choose(int(op.Operand))
 	}
 	for !m.step(t, &op, choice) {
 		choice--

@@ -6,6 +6,7 @@
 package search
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
@@ -30,6 +31,9 @@ type Dynamic interface {
 	Program
 	// InitialValue returns the first value of the location that t is about to make.
 	InitialValue(t graph.Thread) uint64
+	// Parked reports whether t's next step must wait. Once it need not, it must
+	// stay so while the graph only grows. A script may overrule it.
+	Parked(t graph.Thread) bool
 	// Idle is told that no thread can ever move. If it reports true, the search
 	// adds a barrier and wakes the blocked threads.
 	Idle() (bool, error)
@@ -37,6 +41,9 @@ type Dynamic interface {
 	// error, the execution counts as complete.
 	Stuck() error
 }
+
+// ErrDiscard is how Complete or Stuck says that the execution does not count.
+var ErrDiscard = errors.New("the execution does not count")
 
 // Config sets up a search.
 type Config struct {
@@ -54,7 +61,7 @@ type Config struct {
 // Stats says how far a search got.
 type Stats struct {
 	Executions int64   // complete ones
-	Discarded  int64   // abandoned because a waiting thread had missed a write
+	Discarded  int64   // abandoned, mostly because a waiting thread had missed a write
 	Fraction   float64 // an estimate of the share of the search that is done
 }
 

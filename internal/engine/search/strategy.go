@@ -14,13 +14,21 @@ type dice struct {
 	seed   uint64
 	source rand.PCG
 	*rand.Rand
-	staleOdds float64
+	staleOdds, rareOdds float64
 }
 
 func (d *dice) begin(n int) {
 	d.source.Seed(d.seed, uint64(n))
 	d.Rand = rand.New(&d.source)
 	d.staleOdds = [...]float64{0.05, 0.3, 0.6}[d.IntN(3)]
+	d.rareOdds = [...]float64{0, 0.02, 0.15, 0.5}[d.IntN(4)]
+}
+
+func (d *dice) Rarely(n int) int {
+	if d.Float64() >= d.rareOdds {
+		return 0
+	}
+	return 1 + d.IntN(n-1)
 }
 
 func (d *dice) Staleness(n int) int {
@@ -142,3 +150,5 @@ func (s *steered) Choose(n int) int {
 	}
 	return s.take(n)
 }
+
+func (s *steered) Rarely(n int) int { return s.Choose(n) }

@@ -1,0 +1,83 @@
+package search
+
+import "github.com/viewfront/viewfront/internal/engine/graph"
+
+// A blocked round may have changed memory and changed it back. That is as good as
+// no round at all, unless another thread came in between: then no execution
+// without the round stands for this one, and the thread must go on.
+
+// wakeEntangled wakes the first thread whose blocked round was interfered with.
+func (m *machine) wakeEntangled() bool {
+	if m.dynamic == nil {
+		return false
+	}
+	for _, t := range m.g.Schedule() {
+		kind, since := m.state(t)
+		if kind != graph.Block {
+			continue
+		}
+		if id := m.intruder(m.g.Events(t), int(since)); id != graph.None {
+			cause := m.g.Event(id)
+			m.g.AddLocal(t, &graph.Op{Kind: graph.Wake, Value: uint64(cause.Thread), Operand: uint64(cause.Index) + 1})
+			return true
+		}
+	}
+	return false
+}
+
+// intruder returns an access of another thread that fell inside the round events[since:].
+func (m *machine) intruder(events []graph.ID, since int) graph.ID {
+	g := m.g
+	for i := since; i < len(events); i++ {
+		first := g.Event(events[i])
+		if first.Kind != graph.Write || lastWrite(g, events[since:i], first.Loc) != graph.None {
+			continue
+		}
+		opened, closed := g.Rank(events[i]), g.Rank(lastWrite(g, events[i:], first.Loc))
+		// A store restores only what the thread itself last wrote, so it is
+		// sensitive to every write since then.
+		own := graph.None
+		if !first.Exclusive {
+			own = lastWrite(g, events[:since], first.Loc)
+		}
+		found := graph.None
+		for _, user := range g.Users(first.Loc) {
+			for j := len(user.Events) - 1; j >= 0 && user.Thread != first.Thread; j-- {
+				id := user.Events[j]
+				rank, overwrites := g.Rank(id), own != graph.None && g.Rank(id) > g.Rank(own)
+				if rank < opened && !overwrites {
+					break
+				}
+				inside := opened < rank && rank < closed || overwrites && g.Event(id).Kind == graph.Write
+				// The order of users differs between workers, and stamps do not.
+				if inside && !m.fruitless(id) && (found == graph.None || g.Event(id).Stamp < g.Event(found).Stamp) {
+					found = id
+				}
+			}
+		}
+		if found != graph.None {
+			return found
+		}
+	}
+	return graph.None
+}
+
+func lastWrite(g *graph.Graph, events []graph.ID, l graph.Loc) graph.ID {
+	for i := len(events) - 1; i >= 0; i-- {
+		if e := g.Event(events[i]); e.Kind == graph.Write && e.Loc == l {
+			return events[i]
+		}
+	}
+	return graph.None
+}
+
+// fruitless reports whether an event is part of a round that blocked, now or earlier.
+func (m *machine) fruitless(id graph.ID) bool {
+	e := m.g.Event(id)
+	for _, later := range m.g.Events(e.Thread)[e.Index:] {
+		if end := m.g.Event(later); end.Next == graph.Block && end.Awaited <= e.Index {
+			return true
+		}
+	}
+	return false
+}
