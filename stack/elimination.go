@@ -49,26 +49,20 @@ func (s *Elimination[T]) Push(v T) {
 	if s.expected(popping) && s.handOver(v) {
 		return
 	}
-	for !s.TryPush(v) {
+	for !s.pushOnBase(v) {
+		wait.StandBack(aloofPauses)
+		if s.announce(pushing); s.handOver(v) {
+			return
+		}
 	}
 }
 
 // TryPush makes one attempt to put v on top and, if another call changed the stack
 // meanwhile, one to hand v to a pop. It reports false, having added nothing, if both fail.
 func (s *Elimination[T]) TryPush(v T) bool {
-	top, link := s.base.peek(), &s.first
-	if top != nil {
-		link = &top.item.Get().above
-	}
-	b := link.Load(vmem.Relaxed)
-	if b == nil || !b.claim() {
-		b = newBox(top, link)
-	}
-	b.item.Set(v)
-	if s.base.tryPush(&b.node, top) {
+	if s.pushOnBase(v) {
 		return true
 	}
-	b.release()
 	s.announce(pushing)
 	return s.handOver(v)
 }
@@ -82,8 +76,13 @@ func (s *Elimination[T]) Pop() (T, bool) {
 		}
 	}
 	for {
-		if v, ok, lost := s.TryPop(); !lost {
+		if v, ok, lost := s.popFromBase(); !lost {
 			return v, ok
+		}
+		wait.StandBack(aloofPauses)
+		s.announce(popping)
+		if v, ok := s.takeOver(); ok {
+			return v, true
 		}
 	}
 }
@@ -92,15 +91,8 @@ func (s *Elimination[T]) Pop() (T, bool) {
 // the stack meanwhile, one to take an item from a push. If ok is false it has removed
 // nothing: either the stack is empty, or lost is true and both attempts failed.
 func (s *Elimination[T]) TryPop() (v T, ok, lost bool) {
-	top := s.base.peek()
-	if top == nil {
-		return v, false, false
-	}
-	b := top.item.Get()
-	if s.base.tryPop(top, top.below.Get()) {
-		v = b.item.Get()
-		b.release()
-		return v, true, false
+	if v, ok, lost = s.popFromBase(); !lost {
+		return v, ok, false
 	}
 	s.announce(popping)
 	v, ok = s.takeOver()
@@ -110,6 +102,37 @@ func (s *Elimination[T]) TryPop() (v T, ok, lost bool) {
 // Eliminated returns how many items have gone from a push to a pop through the
 // exchanger. While calls are under way it is an estimate.
 func (s *Elimination[T]) Eliminated() uint64 { return s.eliminated.Load(vmem.Relaxed) }
+
+func (s *Elimination[T]) pushOnBase(v T) bool {
+	top, link := s.base.peek(), &s.first
+	if top != nil {
+		link = &top.item.Get().above
+	}
+	b := link.Load(vmem.Relaxed)
+	if b == nil || !b.claim() {
+		b = newBox(top, link)
+	}
+	b.item.Set(v)
+	if s.base.tryPush(&b.node, top) {
+		return true
+	}
+	b.release()
+	return false
+}
+
+func (s *Elimination[T]) popFromBase() (v T, ok, lost bool) {
+	top := s.base.peek()
+	if top == nil {
+		return v, false, false
+	}
+	b := top.item.Get()
+	if !s.base.tryPop(top, top.below.Get()) {
+		return v, false, true
+	}
+	v = b.item.Get()
+	b.release()
+	return v, true, false
+}
 
 func (s *Elimination[T]) handOver(v T) bool {
 	theirs, met := s.meeting.TryExchange(request[T]{v, true})
@@ -130,14 +153,13 @@ func (s *Elimination[T]) takeOver() (T, bool) {
 }
 
 // A meeting moves several cache lines, which takes as long as tens of calls that a
-// core makes by itself. So a loser first leaves the winner alone for about 4 µs.
-const aloofPauses = 160
+// core makes by itself. So a loser first leaves the winner alone for about 6 µs.
+const aloofPauses = 240
 
 // announce invites the next call of the other kind to the exchanger. It only decides
 // who goes there, so simulations leave it out, and are much smaller.
 func (s *Elimination[T]) announce(kind uint32) {
 	if wait.Native {
-		vmem.Pause(aloofPauses)
 		s.waiting.Store(kind, vmem.Relaxed)
 	}
 }
