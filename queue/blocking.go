@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"unsafe"
 )
 
 // ErrClosed is returned by enqueuing on a closed queue, and by dequeuing from one
@@ -20,8 +21,11 @@ type mode uint8
 const (
 	try mode = iota
 	block
-	blockBatch // differs from block only in its pacing
+	blockBatch // as block, but never paced: a batch already makes good use of each look
 )
+
+// one returns the slice whose only item is *v.
+func one[T any](v *T) []T { return unsafe.Slice(v, 1) }
 
 // all takes items one at a time, so that a loop which stops early drops none.
 func all[T any](ctx context.Context, dequeue func(context.Context) (T, error)) iter.Seq[T] {
@@ -33,6 +37,14 @@ func all[T any](ctx context.Context, dequeue func(context.Context) (T, error)) i
 			}
 		}
 	}
+}
+
+// outcome is the error of a call that parked to have its work done. Only Close wakes it unserved.
+func outcome(served bool, err error) error {
+	if err == nil && !served {
+		return ErrClosed
+	}
+	return err
 }
 
 // closedError returns ErrClosed if isClosed, and otherwise nil.

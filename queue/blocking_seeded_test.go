@@ -13,9 +13,9 @@ func TestSeededRingWithRelaxedUnlock(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
 		q := NewRing[int](1)
 		t.Go(func() {
-			p := q.tail.lock()
+			p := q.tail.Lock()
 			q.slots.at(p).Set(1)
-			q.tail.word.Store(p+step, vmem.Relaxed)
+			q.tail.Word.Store(p+step, vmem.Relaxed)
 		})
 		q.TryDequeue()
 	}, stress.ExpectFault(stress.Race), stress.Models("rc11"))
@@ -41,11 +41,11 @@ func TestSeededSPSCLosesAWakeUp(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
 		q := NewSPSC[int](1)
 		t.Go(func() {
-			p := q.tail.word.Load(vmem.Relaxed)
+			p := q.tail.word.Load(vmem.Acquire)
 			q.slots.at(p).Set(1)
 			q.tail.word.Store(p&^awaited+step, vmem.Release)
 			if p&awaited != 0 {
-				q.tail.peer.Unpark()
+				q.tail.peer.Get().Wake()
 			}
 		})
 		q.Dequeue(t.Context())

@@ -89,7 +89,7 @@ func TestQueueMisusePanicsClearly(t *testing.T) {
 		want string
 		call func()
 	}{
-		{"NewRing: capacity must be at least 1", func() { queue.NewRing[int](0) }},
+		{"NewRing: capacity must not be negative", func() { queue.NewRing[int](-1) }},
 		{"NewSPSC: capacity must be at least 1", func() { queue.NewSPSC[int](-1) }},
 		{"NewPipeline: capacity must be at least 1", func() { queue.NewPipeline(0, same, same) }},
 		{"a stage is nil", func() { queue.NewPipeline[int, int, int](1, same, nil) }},

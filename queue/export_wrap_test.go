@@ -8,17 +8,16 @@ const lastPosition = ^position(flags)
 
 func NewWrappingRing[T any](capacity int) *Ring[T] {
 	q := NewRing[T](capacity)
-	q.head.word.Store(lastPosition, vmem.Relaxed)
-	q.tail.word.Store(lastPosition, vmem.Relaxed)
+	q.head.Word.Store(lastPosition, vmem.Relaxed)
+	q.tail.Word.Store(lastPosition, vmem.Relaxed)
 	return q
 }
 
 func NewWrappingSPSC[T any](capacity int) *SPSC[T] {
 	q := NewSPSC[T](capacity)
-	for _, end := range []*spscEnd{&q.head, &q.tail} {
+	for _, end := range []*spscEnd[T]{&q.head, &q.tail} {
 		end.word.Store(lastPosition, vmem.Relaxed)
-		end.at.Set(lastPosition)
-		end.limit.Set(lastPosition)
+		end.limit.Store(lastPosition, vmem.Relaxed)
 	}
 	return q
 }

@@ -1,5 +1,7 @@
 package queue
 
+import "github.com/viewfront/viewfront/internal/wait"
+
 // A position is the word at one end of a queue: a count of the items that have
 // passed that end, which may wrap, above a few flags. Because they share a word,
 // the update that moves an end also learns whether the queue is closed and whether
@@ -7,10 +9,11 @@ package queue
 type position = uint64
 
 const (
-	closed  position = 1 << iota // the queue is closed
-	awaited                      // goroutines are parked until this end moves
-	locked                       // Ring: a call is at work on this end
-	stocked                      // Ring: this end is known to be able to move
+	locked  position = wait.Locked  // Ring: a call is at work on this end
+	awaited position = wait.Awaited // goroutines are parked until this end moves
+	closed  position = 1 << iota    // the queue is closed
+	watched                         // a select waits for this end to move
+	stocked                         // Ring: this end is known to be able to move
 
 	flagBits = iota
 	flags    = 1<<flagBits - 1

@@ -3,10 +3,9 @@ package queue
 import (
 	"context"
 	"iter"
-	"math"
 
-	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -14,10 +13,9 @@ import (
 // place of a buffered channel, when producers should wait for slow consumers. It
 // allocates nothing in steady state. Make one with [NewRing], and do not copy it.
 //
-// A Ring is not lock-free. Each end has a spin lock that is held while items are
-// copied, as in Michael and Scott's two-lock queue, so a goroutine that is
-// descheduled in mid-call holds up the others. Parked calls are served in the
-// order in which they parked.
+// A Ring is not lock-free. Each end has a lock that is held while items are copied, as
+// in Michael and Scott's two-lock queue. As with a channel's lock, the Go scheduler does
+// not preempt its holder. Parked calls are served in the order in which they parked.
 //
 // In the terms of the Go memory model:
 //   - enqueuing an item happens before dequeuing it completes;
@@ -26,9 +24,10 @@ import (
 //   - dequeuing item k happens before enqueuing item k+Cap() completes;
 //   - the first Close happens before any call that reports the queue closed.
 type Ring[T any] struct {
-	_     pad.Line
-	slots slots[T]
-	_     pad.Line
+	_          pad.Line
+	slots      slots[T]
+	rendezvous bool // there are no slots
+	_          pad.Line
 	// Consumers park at the tail, and only while the ring is empty: a producer
 	// that finds them there hands its item straight to the oldest.
 	tail ringEnd[T]
@@ -40,43 +39,72 @@ type Ring[T any] struct {
 	_    pad.Line
 }
 
-// NewRing returns an empty Ring that holds exactly capacity items. It panics if
-// capacity is less than 1. Its memory is that of the next power of two.
+// NewRing returns an empty Ring that holds exactly capacity items. Its memory is that of
+// the next power of two. It panics if capacity is negative.
+//
+// With capacity 0 the Ring is a rendezvous, like an unbuffered channel: an item passes
+// only when one side is waiting in Enqueue or Dequeue and the other side calls.
 func NewRing[T any](capacity int) *Ring[T] {
-	q := &Ring[T]{slots: makeSlots[T]("NewRing", capacity)}
-	q.tail.pacer.init(capacity)
-	q.head.pacer.init(capacity)
+	if capacity < 0 {
+		panic("queue: NewRing: capacity must not be negative")
+	}
+	q := new(Ring[T])
+	if q.rendezvous = capacity == 0; !q.rendezvous {
+		checkCapacity("NewRing", capacity)
+		q.slots = makeSlots[T](capacity)
+	}
+	durable := wait.InBubble()
+	q.tail.init(capacity, durable)
+	q.head.init(capacity, durable)
 	return q
 }
 
 // TryEnqueue adds v and reports true, unless the queue is full or closed.
-func (q *Ring[T]) TryEnqueue(v T) (ok bool) {
-	inline.Outer(func() { ok = q.enqueue(context.Background(), v, try) == nil })
+func (q *Ring[T]) TryEnqueue(v T) bool {
+	t, ok := q.push(&v)
+	if !ok {
+		n, _, _ := q.put(context.Background(), t, one(&v), try)
+		ok = n > 0
+	}
 	return ok
 }
 
 // Enqueue adds v, waiting while the queue is full. If it returns [ErrClosed] or
 // ctx's error, v was not added.
-func (q *Ring[T]) Enqueue(ctx context.Context, v T) (err error) {
-	inline.Outer(func() {
-		if err = vmem.Err(ctx); err == nil {
-			err = q.enqueue(ctx, v, block)
-		}
-	})
+func (q *Ring[T]) Enqueue(ctx context.Context, v T) error {
+	if err := vmem.Err(ctx); err != nil {
+		return err
+	}
+	t, ok := q.push(&v)
+	if ok {
+		return nil
+	}
+	_, w, err := q.put(ctx, t, one(&v), block)
+	if w != nil {
+		err = outcome(q.producers().Finish(ctx, w, w.Doze(), nil))
+	}
 	return err
 }
 
-func (q *Ring[T]) enqueue(ctx context.Context, v T, m mode) (err error) {
-	inline.Call(func() {
-		t := q.tail.word.Load(vmem.Relaxed)
-		if t&flags != stocked || !q.tail.tryLock(t) {
-			err = q.putOne(ctx, t, v, m)
-			return
+// EnqueueEvicting adds v without waiting. If the queue is full it makes room, in the same
+// step, by removing the oldest item, and returns that. Its only error is [ErrClosed].
+//
+// At capacity 0 the item that it evicts is v itself, unless a consumer is waiting.
+func (q *Ring[T]) EnqueueEvicting(v T) (oldest T, evicted bool, err error) {
+	for {
+		t, ok := q.push(&v)
+		if ok {
+			return oldest, false, nil
 		}
-		q.slots.at(t).Set(v)
-		q.tail.unlock(q.tail.stepped(t))
-	})
-	return err
+		switch _, _, err := q.put(context.Background(), t, one(&v), try); {
+		case err != errWouldWait:
+			return oldest, false, err
+		case q.rendezvous:
+			return v, true, nil
+		case q.replaceOldest(&v, &oldest):
+			return oldest, true, nil
+		}
+	}
 }
 
 // EnqueueBatch adds the items of vs in order, waiting until all are in, and
@@ -90,7 +118,12 @@ func (q *Ring[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 		if len(vs) == 0 {
 			return 0, closedError(q.Closed())
 		}
-		n, err := q.put(ctx, vs[added:], blockBatch)
+		n, w, err := q.put(ctx, unseen, vs[added:], blockBatch)
+		if w != nil {
+			if err = outcome(q.producers().Finish(ctx, w, w.Doze(), nil)); err == nil {
+				n = 1
+			}
+		}
 		if added += n; err != nil || added == len(vs) {
 			return added, err
 		}
@@ -100,34 +133,28 @@ func (q *Ring[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 // TryDequeue removes and returns the oldest item. It reports false if the queue
 // is empty.
 func (q *Ring[T]) TryDequeue() (v T, ok bool) {
-	inline.Outer(func() {
-		item, err := q.dequeue(context.Background(), try)
-		v, ok = item, err == nil
-	})
+	h, ok := q.pop(&v)
+	if !ok {
+		n, _, _ := q.take(context.Background(), h, one(&v), try)
+		ok = n > 0
+	}
 	return v, ok
 }
 
 // Dequeue removes and returns the oldest item, waiting while the queue is empty.
 // If it returns [ErrClosed] or ctx's error, nothing was removed.
 func (q *Ring[T]) Dequeue(ctx context.Context) (v T, err error) {
-	inline.Outer(func() {
-		if err = vmem.Err(ctx); err == nil {
-			v, err = q.dequeue(ctx, block)
-		}
-	})
-	return v, err
-}
-
-func (q *Ring[T]) dequeue(ctx context.Context, m mode) (v T, err error) {
-	inline.Call(func() {
-		h := q.head.word.Load(vmem.Relaxed)
-		if h&(flags&^closed) != stocked || !q.head.tryLock(h) {
-			v, err = q.takeOne(ctx, h, m)
-			return
-		}
-		v = takeFrom(q.slots.at(h), q.slots.scrub)
-		q.head.unlock(q.head.stepped(h))
-	})
+	if err = vmem.Err(ctx); err != nil {
+		return v, err
+	}
+	h, ok := q.pop(&v)
+	if ok {
+		return v, nil
+	}
+	_, w, err := q.take(ctx, h, one(&v), block)
+	if w != nil {
+		err = outcome(q.tail.Finish(ctx, w, w.Doze(), &v))
+	}
 	return v, err
 }
 
@@ -138,35 +165,69 @@ func (q *Ring[T]) DequeueBatch(ctx context.Context, buf []T) (int, error) {
 	if err := vmem.Err(ctx); err != nil || len(buf) == 0 {
 		return 0, err
 	}
-	return q.take(ctx, buf, blockBatch)
+	n, w, err := q.take(ctx, unseen, buf, blockBatch)
+	if w == nil {
+		return n, err
+	}
+	if err := outcome(q.tail.Finish(ctx, w, w.Doze(), &buf[0])); err != nil {
+		return 0, err
+	}
+	if len(buf) > 1 {
+		n, _, _ = q.take(ctx, unseen, buf[1:], try)
+	}
+	return 1 + n, nil
 }
 
 // All returns an iterator that dequeues items until the queue is closed and empty
 // or ctx ends. Leaving the loop early leaves the remaining items in the queue.
 func (q *Ring[T]) All(ctx context.Context) iter.Seq[T] { return all(ctx, q.Dequeue) }
 
+// Readable returns a channel, for a case of a select statement, that is ready once
+// TryDequeue may succeed or the queue is closed. Call it afresh for each select.
+// Another consumer may get to the item first.
+func (q *Ring[T]) Readable() <-chan struct{} {
+	if q.rendezvous {
+		return q.awaitPartner(consumer)
+	}
+	q.slots.mustBeMade()
+	return q.head.movable(&q.tail, 0)
+}
+
+// Writable is like [Ring.Readable] for TryEnqueue.
+//
+// At capacity 0 each is ready only while the other side waits in Enqueue or Dequeue,
+// so two select statements never meet.
+func (q *Ring[T]) Writable() <-chan struct{} {
+	if q.rendezvous {
+		return q.awaitPartner(producer)
+	}
+	q.slots.mustBeMade()
+	return q.tail.movable(&q.head, q.slots.capacity)
+}
+
 // Close makes the queue refuse further items, and ends every waiting call with
 // [ErrClosed]. The items already in it can still be dequeued.
 func (q *Ring[T]) Close() {
-	h := q.head.lock()
-	t := q.tail.lock()
-	producers := q.head.waiters.pop(math.MaxInt)
-	consumers := q.tail.waiters.pop(math.MaxInt)
-	q.tail.unlock(t&^awaited | closed)
-	q.head.unlock(h&^awaited | closed)
-	wake(producers)
-	wake(consumers)
+	h, t, producers, consumers := q.shut()
+	vmem.Fence(vmem.SeqCst) // stays: on x86, Closed, which ignores the lock, must see the flag once Close returns
+	producers.Wake()
+	consumers.Wake()
+	q.head.signal.fire(h)
+	q.tail.signal.fire(t)
+	if q.rendezvous && t&consumer.watching != 0 {
+		q.head.signal.closePending()
+	}
 }
 
 // Closed reports whether Close has been called.
 func (q *Ring[T]) Closed() bool {
-	return q.tail.word.Load(vmem.Acquire)&closed != 0 // pairs with the unlock in Close
+	return q.tail.Word.Load(vmem.Acquire)&closed != 0 // pairs with the unlock in shut
 }
 
 // Len returns the number of items in the queue. While other calls are under way
 // it is an estimate, between 0 and Cap.
 func (q *Ring[T]) Len() int {
-	return length(q.head.word.Load(vmem.Relaxed), q.tail.word.Load(vmem.Relaxed), q.slots.capacity)
+	return length(q.head.Word.Load(vmem.Relaxed), q.tail.Word.Load(vmem.Relaxed), q.slots.capacity)
 }
 
 // Cap returns the number of items that the queue can hold.

@@ -34,12 +34,20 @@ func (s *segment[T]) index(p position) (i uint64, within bool) {
 	return i, i < uint64(len(s.slots))
 }
 
+// end returns the position that follows s's last.
+func (s *segment[T]) end() position { return s.start.Get() + steps(len(s.slots)) }
+
+// halfway returns the index of the slot whose producer adds the next segment.
+func (s *segment[T]) halfway() uint64 { return uint64(len(s.slots) / 2) }
+
 // mark sets the bits of mask, shifted up to slot i's, in that slot's word.
 func (s *segment[T]) mark(i, mask uint64) {
 	s.filled[i/wordBits].Or(mask<<(i%wordBits), vmem.Release) // publishes those slots
 }
 
 // fill puts as many of vs as fit into the slots from i on, and returns how many.
+//
+//go:nosplit
 func (s *segment[T]) fill(i uint64, vs []T) int {
 	n := vmem.SetAll(s.slots[i:], vs)
 	for end := i + uint64(n); i < end; i += wordBits - i%wordBits {
@@ -92,7 +100,7 @@ func (s *segment[T]) extend(maxSize int) *segment[T] {
 	if next := s.successor(); next != nil {
 		return next
 	}
-	next := newSegment[T](s.start.Get()+steps(len(s.slots)), min(2*len(s.slots), maxSize))
+	next := newSegment[T](s.end(), min(2*len(s.slots), maxSize))
 	if s.next.CompareAndSwap(nil, next, vmem.Release, vmem.Relaxed) { // publishes next
 		return next
 	}

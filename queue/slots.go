@@ -18,9 +18,7 @@ const maxCapacity = 1 << min(bits.UintSize-2, 62-flagBits)
 type slots[T any] struct {
 	items    []vmem.Plain[T] // the capacity rounded up to a power of two, so that positions may wrap
 	capacity int
-	// T holds pointers, so a slot is zeroed when it is read. Otherwise consumers
-	// only read the slots, and never take their lines from producers.
-	scrub bool
+	scrubber[T]
 }
 
 func checkCapacity(constructor string, capacity int) {
@@ -32,12 +30,11 @@ func checkCapacity(constructor string, capacity int) {
 	}
 }
 
-func makeSlots[T any](constructor string, capacity int) slots[T] {
-	checkCapacity(constructor, capacity)
+func makeSlots[T any](capacity int) slots[T] {
 	return slots[T]{
 		items:    make([]vmem.Plain[T], 1<<bits.Len(uint(capacity-1))),
 		capacity: capacity,
-		scrub:    pointers.In[T](),
+		scrubber: makeScrubber[T](),
 	}
 }
 
@@ -56,37 +53,57 @@ func (s *slots[T]) at(p position) *vmem.Plain[T] {
 }
 
 // write copies vs into the slots from p on.
+//
+//go:nosplit
 func (s *slots[T]) write(p position, vs []T) {
 	if len(vs) == 1 {
-		s.at(p).Set(vs[0])
+		s.at(p).CopyFrom(&vs[0])
 	} else if n := vmem.SetAll(s.items[s.index(p):], vs); n < len(vs) {
 		vmem.SetAll(s.items, vs[n:])
 	}
 }
 
 // read fills buf from the slots from p on, and lets go of those items.
+//
+//go:nosplit
 func (s *slots[T]) read(p position, buf []T) {
 	if len(buf) == 1 {
-		buf[0] = s.at(p).Get()
-	} else if n := vmem.GetAll(buf, s.items[s.index(p):]); n < len(buf) {
+		s.take(s.at(p), &buf[0])
+		return
+	}
+	if n := vmem.GetAll(buf, s.items[s.index(p):]); n < len(buf) {
 		vmem.GetAll(buf[n:], s.items)
 	}
-	if s.scrub {
+	if s.blank != nil {
 		s.clear(p, len(buf))
 	}
 }
 
-// takeFrom returns the item in slot, and if scrub is set lets go of it.
-func takeFrom[T any](slot *vmem.Plain[T], scrub bool) T {
-	v := slot.Get()
-	if scrub {
-		var zero T
-		slot.Set(zero)
+// A scrubber empties slots, so that a queue keeps no dequeued item alive.
+type scrubber[T any] struct {
+	// The zero T, or nil if T holds no pointers. Consumers then only read the slots,
+	// and never take their cache lines from producers.
+	blank *T
+}
+
+func makeScrubber[T any]() scrubber[T] {
+	if pointers.In[T]() {
+		return scrubber[T]{new(T)}
 	}
-	return v
+	return scrubber[T]{}
+}
+
+// take moves the item in slot to *v.
+func (s *scrubber[T]) take(slot *vmem.Plain[T], v *T) {
+	slot.CopyTo(v)
+	if s.blank != nil {
+		slot.CopyFrom(s.blank)
+	}
 }
 
 // clear zeroes n slots from p on.
+//
+//go:nosplit
 func (s *slots[T]) clear(p position, n int) {
 	first := s.items[s.index(p):]
 	first = first[:min(n, len(first))]
@@ -100,9 +117,10 @@ const preparedBytes = 16 << 10
 // prepare readies up to n free slots from p on for a producer of single items, and
 // returns how many. Writing to them all now fetches their cache lines together,
 // where each item's atomic update would otherwise wait for its line alone.
+//
+//go:nosplit
 func (s *slots[T]) prepare(p position, n int) int {
-	var item T
-	if size := int(unsafe.Sizeof(item)); n > 2 && size > 0 && size <= pad.Size {
+	if size := int(unsafe.Sizeof(*s.blank)); n > 2 && size > 0 && size <= pad.Size {
 		n = min(n, preparedBytes/size)
 		s.clear(p, n)
 	}

@@ -4,8 +4,8 @@ import (
 	"context"
 	"iter"
 
-	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -15,8 +15,8 @@ import (
 // [NewSPSC], and do not copy it.
 //
 // Calls that enqueue must not overlap one another, nor may calls that dequeue; a
-// role may pass to another goroutine through any synchronisation. Close, Closed,
-// Len and Cap are for any goroutine at any time.
+// role may pass to another goroutine through any synchronisation. Readable, Writable,
+// Close, Closed, Len and Cap are for any goroutine at any time.
 //
 // TryEnqueue and TryDequeue are wait-free, except that waking a parked peer enters
 // the Go scheduler.
@@ -29,67 +29,58 @@ type SPSC[T any] struct {
 	_     pad.Line
 	slots slots[T]
 	_     pad.Line
-	tail  spscEnd
+	tail  spscEnd[T]
 	_     pad.Line
-	head  spscEnd
+	head  spscEnd[T]
 	_     pad.Line
-}
-
-// An spscEnd is an SPSC's head or tail. Its owner moves it by an update, where a
-// release store would do to publish the slot: the update also finds a parked peer
-// without fail, and takes effect before the call returns.
-type spscEnd struct {
-	word vmem.Uint64
-	peer vmem.Parker // the other end's owner, while the word is awaited
-	_    pad.Line
-
-	// The rest is the owner's alone. Its positions have no flags.
-	at    vmem.Plain[position] // the word's count, which is quicker to read here than just after an update
-	limit vmem.Plain[position] // how far the other end last let this one move
-	pacer pacer
 }
 
 // NewSPSC returns an empty SPSC that holds exactly capacity items. It panics if
 // capacity is less than 1. Its memory is that of the next power of two.
 func NewSPSC[T any](capacity int) *SPSC[T] {
-	q := &SPSC[T]{slots: makeSlots[T]("NewSPSC", capacity)}
-	// With no hand-off to a parked peer, yielding beats parking at any capacity.
-	q.tail.pacer.init(max(capacity, leastCapacityToYield))
-	q.head.pacer.init(max(capacity, leastCapacityToYield))
+	checkCapacity("NewSPSC", capacity)
+	q := &SPSC[T]{slots: makeSlots[T](capacity)}
+	durable := wait.InBubble()
+	q.tail.init(capacity, durable)
+	q.head.init(capacity, durable)
 	return q
 }
 
 // TryEnqueue adds v and reports true, unless the queue is full or closed.
-func (q *SPSC[T]) TryEnqueue(v T) (ok bool) {
-	inline.Outer(func() { ok = q.enqueue(context.Background(), v, try) == nil })
-	return ok
+func (q *SPSC[T]) TryEnqueue(v T) bool {
+	if t, ok := q.tail.free(); ok {
+		q.slots.at(t).CopyFrom(&v)
+		if q.tail.advance(t, 1) {
+			return true
+		}
+		q.slots.clear(t, 1)
+	}
+	n, _, _ := q.put(context.Background(), one(&v), try)
+	return n > 0
 }
 
 // Enqueue adds v, waiting while the queue is full. If it returns [ErrClosed] or
 // ctx's error, v was not added.
-func (q *SPSC[T]) Enqueue(ctx context.Context, v T) (err error) {
-	inline.Outer(func() {
-		if err = vmem.Err(ctx); err == nil {
-			err = q.enqueue(ctx, v, block)
+func (q *SPSC[T]) Enqueue(ctx context.Context, v T) error {
+	if err := vmem.Err(ctx); err != nil {
+		return err
+	}
+	if t, ok := q.tail.free(); ok {
+		q.slots.at(t).CopyFrom(&v)
+		if q.tail.advance(t, 1) {
+			return nil
 		}
-	})
-	return err
-}
-
-func (q *SPSC[T]) enqueue(ctx context.Context, v T, m mode) (err error) {
-	inline.Call(func() {
-		t := q.tail.at.Get()
-		if t == q.tail.limit.Get() {
-			err = q.putOne(ctx, v, m)
-			return
+		q.slots.clear(t, 1)
+	}
+	for {
+		_, w, err := q.put(ctx, one(&v), block)
+		if w == nil {
+			return err
 		}
-		q.slots.at(t).Set(v)
-		q.tail.at.Set(t + step)
-		if !q.tail.word.CompareAndSwap(t, t+step, vmem.Release, vmem.Relaxed) { // publishes the slot
-			err = q.publish(1)
+		if served, err := q.head.finish(ctx, w, w.Doze(), nil); served || err != nil {
+			return err
 		}
-	})
-	return err
+	}
 }
 
 // EnqueueBatch adds the items of vs in order, waiting until all are in, and
@@ -103,7 +94,13 @@ func (q *SPSC[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 		if len(vs) == 0 {
 			return 0, closedError(q.Closed())
 		}
-		n, err := q.put(ctx, vs[added:], blockBatch)
+		n, w, err := q.put(ctx, vs[added:], blockBatch)
+		if w != nil {
+			var served bool
+			if served, err = q.head.finish(ctx, w, w.Doze(), nil); served {
+				n = 1
+			}
+		}
 		if added += n; err != nil || added == len(vs) {
 			return added, err
 		}
@@ -113,36 +110,34 @@ func (q *SPSC[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 // TryDequeue removes and returns the oldest item. It reports false if the queue
 // is empty.
 func (q *SPSC[T]) TryDequeue() (v T, ok bool) {
-	inline.Outer(func() {
-		item, err := q.dequeue(context.Background(), try)
-		v, ok = item, err == nil
-	})
-	return v, ok
+	if h, ok := q.head.free(); ok {
+		q.slots.take(q.slots.at(h), &v)
+		if q.head.release(1) {
+			q.serveProducer(q.head.dismiss())
+		}
+		return v, true
+	}
+	n, _, _ := q.take(context.Background(), one(&v), try)
+	return v, n > 0
 }
 
 // Dequeue removes and returns the oldest item, waiting while the queue is empty.
 // If it returns [ErrClosed] or ctx's error, nothing was removed.
 func (q *SPSC[T]) Dequeue(ctx context.Context) (v T, err error) {
-	inline.Outer(func() {
-		if err = vmem.Err(ctx); err == nil {
-			v, err = q.dequeue(ctx, block)
+	if err = vmem.Err(ctx); err != nil {
+		return v, err
+	}
+	if h, ok := q.head.free(); ok {
+		q.slots.take(q.slots.at(h), &v)
+		if q.head.release(1) {
+			q.serveProducer(q.head.dismiss())
 		}
-	})
-	return v, err
-}
-
-func (q *SPSC[T]) dequeue(ctx context.Context, m mode) (v T, err error) {
-	inline.Call(func() {
-		h := q.head.at.Get()
-		if h == q.head.limit.Get() {
-			v, err = q.takeOne(ctx, m)
-			return
-		}
-		v = takeFrom(q.slots.at(h), q.slots.scrub)
-		if q.head.release(h, 1) {
-			q.head.wakePeer()
-		}
-	})
+		return v, nil
+	}
+	_, w, err := q.take(ctx, one(&v), block)
+	if w != nil {
+		err = outcome(q.tail.finish(ctx, w, w.Doze(), &v))
+	}
 	return v, err
 }
 
@@ -153,20 +148,41 @@ func (q *SPSC[T]) DequeueBatch(ctx context.Context, buf []T) (int, error) {
 	if err := vmem.Err(ctx); err != nil || len(buf) == 0 {
 		return 0, err
 	}
-	return q.take(ctx, buf, blockBatch)
+	n, w, err := q.take(ctx, buf, blockBatch)
+	if w == nil {
+		return n, err
+	}
+	if err := outcome(q.tail.finish(ctx, w, w.Doze(), &buf[0])); err != nil {
+		return 0, err
+	}
+	if len(buf) > 1 {
+		n, _, _ = q.take(ctx, buf[1:], try)
+	}
+	return 1 + n, nil
 }
 
 // All returns an iterator that dequeues items until the queue is closed and empty
 // or ctx ends. Leaving the loop early leaves the remaining items in the queue.
 func (q *SPSC[T]) All(ctx context.Context) iter.Seq[T] { return all(ctx, q.Dequeue) }
 
+// Readable returns a channel, for a case of a select statement, that is ready once
+// TryDequeue may succeed or the queue is closed. Call it afresh for each select.
+func (q *SPSC[T]) Readable() <-chan struct{} {
+	q.slots.mustBeMade()
+	return q.head.movable(&q.tail, 0)
+}
+
+// Writable is like [SPSC.Readable] for TryEnqueue.
+func (q *SPSC[T]) Writable() <-chan struct{} {
+	q.slots.mustBeMade()
+	return q.tail.movable(&q.head, q.slots.capacity)
+}
+
 // Close makes the queue refuse further items, and ends every waiting call with
 // [ErrClosed]. The items already in it can still be dequeued.
 func (q *SPSC[T]) Close() {
-	if q.tail.word.Or(closed, vmem.Release)&closed == 0 { // pairs with each load that reports it
-		q.tail.peer.Unpark()
-		q.head.peer.Unpark()
-	}
+	q.tail.shut()
+	q.head.shut()
 }
 
 // Closed reports whether Close has been called.

@@ -3,139 +3,100 @@ package queue
 import (
 	"context"
 
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
-func (q *SPSC[T]) putOne(ctx context.Context, v T, m mode) error {
-	_, err := q.put(ctx, []T{v}, m)
-	return err
-}
-
-// put adds as many of vs as fit, and at least one unless it fails.
-func (q *SPSC[T]) put(ctx context.Context, vs []T, m mode) (n int, err error) {
-	t := q.tail.at.Get()
-	if n = int(distance(t, q.tail.limit.Get())); n < len(vs) {
-		if n, err = q.room(ctx, t, m); err != nil {
-			return 0, err
-		}
-		if len(vs) == 1 {
-			n = q.slots.prepare(t, n)
-		}
-		q.tail.limit.Set(t + steps(n))
-	}
-	n = min(n, len(vs))
-	q.slots.write(t, vs[:n])
-	if err := q.publish(n); err != nil {
-		return 0, err
-	}
-	return n, nil
-}
-
-// room returns the number of free slots from t on, which is positive unless it fails.
-func (q *SPSC[T]) room(ctx context.Context, t position, m mode) (int, error) {
-	q.slots.mustBeMade()
-	q.tail.pacer.beforeLook(m)
-	for {
-		h := q.head.word.Load(vmem.Acquire) // pairs with release: the slots behind h are free
-		switch n := distance(t, h+steps(q.slots.capacity)); {
-		case n > 0:
-			q.tail.pacer.afterLook(int(n))
-			return int(n), nil
-		case m == try:
-			return 0, errWouldWait
-		case q.Closed():
-			return 0, ErrClosed
-		}
-		if err := q.tail.await(ctx, &q.head, h, m); err != nil {
-			return 0, err
-		}
-	}
-}
-
-// publish moves the tail past n slots that have been written, unless Close comes first.
-func (q *SPSC[T]) publish(n int) error {
+// put gives an item of vs to a parked consumer, or as many as fit to the slots, and returns
+// how many. If the queue is full it fails, or else returns a waiter that holds vs[0].
+func (q *SPSC[T]) put(ctx context.Context, vs []T, m mode) (int, *wait.Waiter[T], error) {
 	for {
 		t := q.tail.word.Load(vmem.Acquire) // pairs with Close
 		if t&closed != 0 {
-			q.slots.clear(t, n)
-			q.tail.at.Set(t &^ flags)
-			return ErrClosed
+			return 0, nil, ErrClosed
 		}
-		if q.tail.word.CompareAndSwap(t, t&^awaited+steps(n), vmem.Release, vmem.Relaxed) { // publishes the slots
-			q.tail.at.Set(t&^flags + steps(n))
-			if t&awaited != 0 {
-				q.tail.peer.Unpark()
+		if t&awaited != 0 {
+			if !q.tail.word.CompareAndSwap(t, t&^awaited, vmem.Acquire, vmem.Relaxed) { // takes over from the consumer
+				continue
 			}
-			return nil
+			w := q.tail.peer.Get()
+			w.Item.CopyFrom(&vs[0])
+			w.Serve()
+			return 1, nil, nil
 		}
+		room := int(distance(t, q.tail.limit.Load(vmem.Relaxed)))
+		if room < len(vs) {
+			q.tail.pacer.pace(&q.head.word, t-steps(q.slots.capacity), m)
+			h := q.head.word.Load(vmem.Acquire) // pairs with moving the head, which frees the slots behind h, and with Close
+			if room = int(distance(t, h+steps(q.slots.capacity))); room <= 0 {
+				q.slots.mustBeMade()
+				if h&closed != 0 {
+					return 0, nil, ErrClosed
+				} else if m == try {
+					return 0, nil, errWouldWait
+				} else if w := q.head.enter(ctx, h, &vs[0]); w != nil {
+					return 0, w, nil
+				}
+				continue
+			}
+			if len(vs) == 1 && room > 2 {
+				room = q.slots.prepare(t, room)
+			}
+			q.tail.allow(t&^flags, room, len(vs))
+		}
+		n := min(room, len(vs))
+		q.slots.write(t, vs[:n])
+		if q.tail.advance(t, n) {
+			q.tail.signal.fire(t)
+			return n, nil, nil
+		}
+		q.slots.clear(t, n)
 	}
 }
 
-func (q *SPSC[T]) takeOne(ctx context.Context, m mode) (T, error) {
-	var buf [1]T
-	_, err := q.take(ctx, buf[:], m)
-	return buf[0], err
-}
-
-// take moves as many items as there are into buf, and at least one unless it fails.
-func (q *SPSC[T]) take(ctx context.Context, buf []T, m mode) (n int, err error) {
-	h := q.head.at.Get()
-	if n = int(distance(h, q.head.limit.Get())); n < len(buf) {
-		if n, err = q.ready(ctx, h, m); err != nil {
-			return 0, err
+// take moves as many items as there are into buf, and returns how many. If there are none
+// it fails, or else returns a waiter.
+func (q *SPSC[T]) take(ctx context.Context, buf []T, m mode) (int, *wait.Waiter[T], error) {
+	h := q.head.word.Load(vmem.Relaxed)
+	ready := int(distance(h, q.head.limit.Load(vmem.Relaxed)))
+	if ready < len(buf) {
+		q.head.pacer.pace(&q.tail.word, h, m)
+		for {
+			t := q.tail.word.Load(vmem.Acquire) // pairs with advance, which publishes the slots behind t, and with Close
+			if ready = int(distance(h, t)); ready > 0 {
+				break
+			}
+			q.slots.mustBeMade()
+			if t&closed != 0 {
+				return 0, nil, ErrClosed
+			} else if m == try {
+				return 0, nil, errWouldWait
+			} else if w := q.tail.enter(ctx, t, nil); w != nil {
+				return 0, w, nil
+			}
 		}
+		q.head.allow(h&^flags, ready, len(buf))
 	}
-	n = min(n, len(buf))
+	n := min(ready, len(buf))
 	q.slots.read(h, buf[:n])
-	if q.head.release(h, n) {
-		q.head.wakePeer()
+	if h&awaited != 0 && q.head.advance(h, n) {
+		q.serveProducer(h)
+	} else if q.head.release(n) {
+		q.serveProducer(q.head.dismiss())
 	}
-	return n, nil
+	return n, nil, nil
 }
 
-// ready returns the number of items from h on, which is positive unless it fails.
-func (q *SPSC[T]) ready(ctx context.Context, h position, m mode) (int, error) {
-	q.slots.mustBeMade()
-	q.head.pacer.beforeLook(m)
-	for {
-		t := q.tail.word.Load(vmem.Acquire) // pairs with publishing the slots behind t, and with Close
-		switch n := distance(h, t); {
-		case n > 0:
-			q.head.pacer.afterLook(int(n))
-			q.head.limit.Set(t &^ flags)
-			return int(n), nil
-		case t&closed != 0:
-			return 0, ErrClosed
-		case m == try:
-			return 0, errWouldWait
-		}
-		if err := q.head.await(ctx, &q.tail, t, m); err != nil {
-			return 0, err
-		}
+// serveProducer follows a move of the head that cleared the flags of h. It enqueues for
+// a parked producer, which is in no position to do so at the same time.
+func (q *SPSC[T]) serveProducer(h position) {
+	if h&awaited != 0 {
+		// The producer may have given up, used the room and parked again. It then tries anew.
+		w := q.head.peer.Get()
+		v := w.Item.Get()
+		n, _, _ := q.put(context.Background(), one(&v), try)
+		w.Served.Set(n > 0)
+		w.Unpark()
 	}
-}
-
-// release moves the head from h past n slots that have been read, and reports whether
-// the producer is waiting for that.
-func (e *spscEnd) release(h position, n int) bool {
-	e.at.Set(h + steps(n))
-	return e.word.Add(steps(n), vmem.Release)&awaited != 0 // gives the slots back
-}
-
-// wakePeer is rare, so it stays out of every caller of Dequeue.
-//
-//go:noinline
-func (e *spscEnd) wakePeer() {
-	e.word.And(^awaited, vmem.Relaxed)
-	e.peer.Unpark()
-}
-
-// await waits for the other end to move on from seen. It may return early: a wait
-// that was cancelled leaves its flag behind, and so a permit for the next one.
-func (e *spscEnd) await(ctx context.Context, other *spscEnd, seen position, m mode) error {
-	if e.pacer.linger(&other.word, seen, m) ||
-		!other.word.CompareAndSwap(seen, seen|awaited, vmem.Relaxed, vmem.Relaxed) {
-		return nil
-	}
-	return other.peer.Park(ctx)
+	q.head.signal.fire(h)
 }

@@ -6,9 +6,8 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/viewfront/viewfront/internal/inline"
 	"github.com/viewfront/viewfront/internal/pad"
-	"github.com/viewfront/viewfront/internal/pointers"
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -18,9 +17,9 @@ import (
 // Make one with [NewUnbounded], and do not copy it.
 //
 // A producer draws its position with one fetch-and-add, and waits for no other
-// call except to wake a parked consumer. The queue as a whole is not lock-free: a
-// producer that is descheduled between drawing a position and filling it holds up
-// the consumer that reaches it.
+// call except to wake a parked consumer. The queue as a whole is not lock-free: the
+// consumer that reaches a position waits until it is filled. The Go scheduler does not
+// preempt a producer in between, unless producers have outrun the allocation of segments.
 //
 // In the terms of the Go memory model:
 //   - enqueuing an item happens before dequeuing it completes;
@@ -28,7 +27,7 @@ import (
 type Unbounded[T any] struct {
 	_          pad.Line
 	maxSegment int
-	scrub      bool // T holds pointers, so a slot is zeroed when it is read
+	scrubber   scrubber[T]
 	_          pad.Line
 	tail       vmem.Uint64 // the next position to draw; meaningless, but for its flag, once closed
 	last       cursor[T]
@@ -38,26 +37,31 @@ type Unbounded[T any] struct {
 	first      cursor[T]
 	pacer      pacer
 	_          pad.Line
-	end        vmem.Uint64    // 0 until Close has recorded here the tail that it closed
-	idle       gate[struct{}] // parked consumers; while there are any, the tail is awaited
+	end        vmem.Uint64  // 0 until Close has recorded here the tail that it closed
+	idle       wait.List[T] // parked consumers; while there are any, the tail is awaited
+	signal     signal
 }
 
-// Segments grow to about segmentBytes, but to no fewer than segmentSlots, so that
-// allocation is rare for large items too.
+// Segments grow to segmentSlots items, so that allocation is rare, but their size in
+// bytes stays between these bounds, if one item does.
 const (
 	firstSegmentSlots = 16
 	segmentSlots      = 512
-	segmentBytes      = 32 << 10
+	leastSegmentBytes = 32 << 10
+	mostSegmentBytes  = 256 << 10
 )
 
 // NewUnbounded returns an empty Unbounded.
 func NewUnbounded[T any]() *Unbounded[T] {
-	var item T
-	return newUnbounded[T](0, firstSegmentSlots, max(segmentSlots, segmentBytes/max(8, int(unsafe.Sizeof(item)))))
+	size := max(8, int(unsafe.Sizeof(*new(T))))
+	most := max(1, leastSegmentBytes/size, min(segmentSlots, mostSegmentBytes/size))
+	return newUnbounded[T](0, min(firstSegmentSlots, most), most)
 }
 
 func newUnbounded[T any](start position, firstSegment, maxSegment int) *Unbounded[T] {
-	q := &Unbounded[T]{maxSegment: maxSegment, scrub: pointers.In[T]()}
+	q := &Unbounded[T]{maxSegment: maxSegment, scrubber: makeScrubber[T]()}
+	q.idle.Durable = wait.InBubble()
+	q.signal.durable = q.idle.Durable
 	s := newSegment[T](start, firstSegment)
 	q.first.segment.Store(s, vmem.Relaxed)
 	q.last.segment.Store(s, vmem.Relaxed)
@@ -69,34 +73,33 @@ func newUnbounded[T any](start position, firstSegment, maxSegment int) *Unbounde
 }
 
 // TryEnqueue adds v and reports true, unless the queue is closed.
-func (q *Unbounded[T]) TryEnqueue(v T) (ok bool) {
-	inline.Outer(func() { ok = q.enqueue(v) == nil })
-	return ok
+func (q *Unbounded[T]) TryEnqueue(v T) bool {
+	return q.anyIdle() && q.handOver(&v) || q.push(&v) == nil
 }
 
 // Enqueue adds v without waiting. If it returns [ErrClosed], or the error of a ctx
 // that had already ended, v was not added.
-func (q *Unbounded[T]) Enqueue(ctx context.Context, v T) (err error) {
-	inline.Outer(func() {
-		if err = vmem.Err(ctx); err == nil {
-			err = q.enqueue(v)
-		}
-	})
-	return err
+func (q *Unbounded[T]) Enqueue(ctx context.Context, v T) error {
+	if err := vmem.Err(ctx); err != nil || q.anyIdle() && q.handOver(&v) {
+		return err
+	}
+	return q.push(&v)
 }
 
-func (q *Unbounded[T]) enqueue(v T) (err error) {
-	inline.Call(func() {
-		s := q.last.load()
-		t := q.draw(1)
-		if i, within := s.index(t); within && t&flags == 0 {
-			s.slots[i].Set(v)
-			s.mark(i, 1)
-		} else {
-			err = q.putOne(s, t, v)
-		}
-	})
-	return err
+// push is not preempted between drawing a position and filling it: see package wait.
+//
+//go:nosplit
+//go:noinline
+func (q *Unbounded[T]) push(v *T) error {
+	s := q.last.load()
+	t := q.draw(1)
+	i, within := s.index(t)
+	if !within || t&flags != 0 || i == s.halfway() {
+		return q.put(s, t, one(v))
+	}
+	s.slots[i].CopyFrom(v)
+	s.mark(i, 1)
+	return nil
 }
 
 // EnqueueBatch adds all the items of vs, next to one another, and returns len(vs).
@@ -105,8 +108,8 @@ func (q *Unbounded[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 	if err := vmem.Err(ctx); err != nil {
 		return 0, err
 	}
-	s := q.last.load()
-	if err := q.put(s, q.draw(len(vs)), vs); err != nil {
+	q.reserve(len(vs))
+	if err := q.pushAll(vs); err != nil {
 		return 0, err
 	}
 	return len(vs), nil
@@ -120,38 +123,47 @@ func (q *Unbounded[T]) draw(n int) position {
 // TryDequeue removes and returns the oldest item. It reports false if the queue
 // is empty.
 func (q *Unbounded[T]) TryDequeue() (v T, ok bool) {
-	inline.Outer(func() {
-		item, err := q.dequeue(context.Background(), try)
-		v, ok = item, err == nil
-	})
+	if ok = q.pop(&v, try); !ok {
+		n, _, _ := q.take(context.Background(), one(&v), try)
+		ok = n > 0
+	}
 	return v, ok
 }
 
 // Dequeue removes and returns the oldest item, waiting while the queue is empty.
 // If it returns [ErrClosed] or ctx's error, nothing was removed.
 func (q *Unbounded[T]) Dequeue(ctx context.Context) (v T, err error) {
-	inline.Outer(func() {
-		if err = vmem.Err(ctx); err == nil {
-			v, err = q.dequeue(ctx, block)
+	if err = vmem.Err(ctx); err != nil || q.pop(&v, block) {
+		return v, err
+	}
+	// A consumer that is only woken always looks again, even if ctx has ended since: it
+	// may be the only one woken for an item.
+	for {
+		_, w, err := q.take(ctx, one(&v), block)
+		if w == nil {
+			return v, err
 		}
-	})
-	return v, err
+		if served, err := q.idle.Finish(ctx, w, w.Doze(), &v); served || err != nil {
+			return v, err
+		}
+	}
 }
 
-func (q *Unbounded[T]) dequeue(ctx context.Context, m mode) (v T, err error) {
-	inline.Call(func() {
-		s := q.first.load()
-		h := q.head.Load(vmem.Relaxed)
-		i, within := s.index(h)
-		// Pairs with collect, which saw the slots up to ready filled.
-		known := within && distance(h, q.ready.Load(vmem.Acquire)) > 0
-		if known && q.head.CompareAndSwap(h, h+step, vmem.Release, vmem.Relaxed) { // as in claim
-			v = takeFrom(&s.slots[i], q.scrub)
-		} else {
-			v, err = q.takeOne(ctx, known, m)
-		}
-	})
-	return v, err
+// pop takes the oldest item if that is known to be in place. If not, it may pause.
+func (q *Unbounded[T]) pop(v *T, m mode) bool {
+	s := q.first.load()
+	h := q.head.Load(vmem.Relaxed)
+	i, within := s.index(h)
+	switch {
+	case !within || distance(h, q.ready.Load(vmem.Acquire)) <= 0: // pairs with collect, which saw those slots filled
+		q.pacer.pace(&q.tail, h, m)
+	case q.head.CompareAndSwap(h, h+step, vmem.Release, vmem.Relaxed): // as in claim
+		q.scrubber.take(&s.slots[i], v)
+		return true
+	default:
+		giveWay(&q.head, h)
+	}
+	return false
 }
 
 // DequeueBatch waits for an item, moves as many as the queue has and buf can hold
@@ -161,21 +173,55 @@ func (q *Unbounded[T]) DequeueBatch(ctx context.Context, buf []T) (int, error) {
 	if err := vmem.Err(ctx); err != nil || len(buf) == 0 {
 		return 0, err
 	}
-	return q.take(ctx, buf, blockBatch)
+	for {
+		n, w, err := q.take(ctx, buf, blockBatch)
+		if w == nil {
+			return n, err
+		}
+		served, err := q.idle.Finish(ctx, w, w.Doze(), &buf[0])
+		if err != nil {
+			return 0, err
+		}
+		if served {
+			n, _, _ = q.take(ctx, buf[1:], try)
+			return 1 + n, nil
+		}
+	}
 }
 
 // All returns an iterator that dequeues items until the queue is closed and empty
 // or ctx ends. Leaving the loop early leaves the remaining items in the queue.
 func (q *Unbounded[T]) All(ctx context.Context) iter.Seq[T] { return all(ctx, q.Dequeue) }
 
+// Readable returns a channel, for a case of a select statement, that is ready once
+// TryDequeue may succeed or the queue is closed. Call it afresh for each select.
+// Another consumer may get to the item first.
+func (q *Unbounded[T]) Readable() <-chan struct{} {
+	q.first.load() // panics for the zero value
+	if distance(q.head.Load(vmem.Relaxed), q.ready.Load(vmem.Relaxed)) > 0 {
+		return alreadyReady()
+	}
+	return q.signal.when(&q.tail, watched, func(t position) bool { return distance(q.head.Load(vmem.Relaxed), t) > 0 })
+}
+
 // Close makes the queue refuse further items, and ends every waiting call with
 // [ErrClosed]. The items already in it can still be dequeued.
 func (q *Unbounded[T]) Close() {
-	t := q.tail.Or(closed, vmem.Release) // pairs with each access that reports it
-	if t&closed == 0 {
-		q.end.Store(t|closed, vmem.Relaxed)
-		q.wakeAndUnlock(q.idle.lock(), math.MaxInt)
+	if t, first := q.shut(); first {
+		q.announce(t, math.MaxInt)
 	}
+}
+
+// shut is not preempted between its two steps, which consumers wait for.
+//
+//go:nosplit
+//go:noinline
+func (q *Unbounded[T]) shut() (t position, first bool) {
+	t = q.tail.Or(closed, vmem.Release) // pairs with each access that reports it
+	if first = t&closed == 0; first {
+		q.end.Store(t|closed, vmem.Relaxed)
+	}
+	return t, first
 }
 
 // Closed reports whether Close has been called.

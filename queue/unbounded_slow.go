@@ -3,76 +3,86 @@ package queue
 import (
 	"context"
 
+	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
 
-func (q *Unbounded[T]) putOne(s *segment[T], t position, v T) error {
-	return q.put(s, t, []T{v})
+// reserve adds segments for n more items, so that a batch need not allocate while
+// consumers wait for it.
+func (q *Unbounded[T]) reserve(n int) {
+	s := q.last.load()
+	for t := q.tail.Load(vmem.Relaxed); t&closed == 0 && distance(s.end(), t+steps(n)) > 0; {
+		s = s.extend(q.maxSegment)
+	}
+}
+
+// pushAll is push for a batch.
+//
+//go:nosplit
+//go:noinline
+func (q *Unbounded[T]) pushAll(vs []T) error {
+	s := q.last.load()
+	return q.put(s, q.draw(len(vs)), vs)
 }
 
 // put fills the positions drawn from t on, which are in s or later segments.
+//
+//go:nosplit
 func (q *Unbounded[T]) put(s *segment[T], t position, vs []T) error {
 	if t&closed != 0 {
 		return ErrClosed
 	}
+	halfFull := false
 	for done := 0; done < len(vs); {
 		if i, within := s.index(t + steps(done)); within {
-			done += s.fill(i, vs[done:])
-		} else {
-			next := s.extend(q.maxSegment)
-			q.last.advance(s, next)
-			s = next
+			n := s.fill(i, vs[done:])
+			done, halfFull = done+n, i <= s.halfway() && s.halfway() < i+uint64(n)
+			continue
 		}
+		next := s.successor()
+		if next == nil {
+			next = s.extend(q.maxSegment)
+		}
+		q.last.advance(s, next)
+		s = next
 	}
-	if t&awaited != 0 {
-		p := q.idle.lock()
-		q.wakeAndUnlock(p, len(vs))
+	q.announce(t, len(vs))
+	if halfFull {
+		s.extend(q.maxSegment) // now, while nobody waits for this call
 	}
 	return nil
 }
 
-// wakeAndUnlock wakes up to n parked consumers. The caller locked q.idle at p.
-func (q *Unbounded[T]) wakeAndUnlock(p position, n int) {
-	consumers := q.idle.waiters.pop(n)
-	if q.idle.waiters.empty() {
-		q.tail.And(^awaited, vmem.Relaxed)
+// announce wakes up to n parked consumers, and every select, as the flags of t ask.
+func (q *Unbounded[T]) announce(t position, n int) {
+	if t&awaited != 0 {
+		q.popIdle(n).Wake()
 	}
-	q.idle.unlock(p)
-	wake(consumers)
+	if t&watched != 0 {
+		q.signal.fire(q.tail.And(^watched, vmem.Acquire)) // pairs with signal.when
+	}
 }
 
-func (q *Unbounded[T]) takeOne(ctx context.Context, lostRace bool, m mode) (T, error) {
-	if lostRace {
-		q.pacer.giveWay()
-	}
-	var buf [1]T
-	_, err := q.take(ctx, buf[:], m)
-	return buf[0], err
-}
-
-// take moves as many items as there are into buf, and at least one unless it fails.
-func (q *Unbounded[T]) take(ctx context.Context, buf []T, m mode) (int, error) {
-	q.pacer.beforeLook(m)
+// take moves as many items as there are into buf. If there are none it fails, or else
+// returns a waiter that has joined the idle consumers.
+func (q *Unbounded[T]) take(ctx context.Context, buf []T, m mode) (int, *wait.Waiter[T], error) {
 	for {
 		s, h, t, n := q.claim(len(buf))
 		switch {
 		case n > 0:
-			drawn, filled := distance(h, t), q.collect(s, h, buf[:n])
-			if int64(filled) > drawn {
-				q.pacer.sawPeer()
-			}
-			q.pacer.afterLook(int(drawn))
-			return n, nil
+			q.collect(s, h, buf[:n])
+			return n, nil, nil
 		case t&closed != 0:
-			return 0, ErrClosed
+			return 0, nil, ErrClosed
 		case m == try:
-			return 0, errWouldWait
+			return 0, nil, errWouldWait
 		}
-		// A consumer that is woken always looks again, even if ctx has ended
-		// since: it may be the only one woken for an item.
-		if err := q.await(ctx, t, m); err != nil {
-			return 0, err
+		w := q.idle.Offer()
+		if q.joinIdle(w, t) {
+			w.Expect(ctx)
+			return 0, w, nil
 		}
+		q.idle.Decline(w)
 	}
 }
 
@@ -94,13 +104,17 @@ func (q *Unbounded[T]) claim(limit int) (s *segment[T], h, t position, n int) {
 		if n == 0 || q.head.CompareAndSwap(h, h+steps(n), vmem.Release, vmem.Relaxed) { // pairs with the load of h
 			return s, h, t, n
 		}
+		if giveWay(&q.head, h) {
+			b.Reset() // so long as rivals get on, never yield
+		}
 	}
 }
 
 // collect fills buf from the claimed positions from h on, waiting for any producer
-// that has drawn one of them and not yet filled it. It returns how many slots in a
-// row it saw filled, and leaves word of those beyond buf for later calls.
-func (q *Unbounded[T]) collect(s *segment[T], h position, buf []T) (filled int) {
+// that has drawn one of them and not yet filled it. It leaves word, for later calls,
+// of the slots beyond those that it saw filled.
+func (q *Unbounded[T]) collect(s *segment[T], h position, buf []T) {
+	filled := 0
 	for done := 0; done < len(buf); {
 		i, within := s.index(h + steps(done))
 		if !within {
@@ -112,29 +126,11 @@ func (q *Unbounded[T]) collect(s *segment[T], h position, buf []T) (filled int) 
 		n := min(len(buf)-done, len(s.slots)-int(i))
 		filled = done + s.awaitFilled(i, n)
 		done += vmem.GetAll(buf[done:], s.slots[i:])
-		if q.scrub {
+		if q.scrubber.blank != nil {
 			vmem.ClearAll(s.slots[i:][:n])
 		}
 	}
 	if filled > len(buf) {
 		q.ready.Store(h+steps(filled), vmem.Release) // passes on what was acquired from their producers
 	}
-	return filled
-}
-
-// await waits for the tail to move on from t, at which the queue was empty.
-func (q *Unbounded[T]) await(ctx context.Context, t position, m mode) error {
-	if q.pacer.linger(&q.tail, t, m) {
-		return nil
-	}
-	p := q.idle.lock()
-	if !q.tail.CompareAndSwap(t, t|awaited, vmem.Relaxed, vmem.Relaxed) {
-		q.idle.unlock(p)
-		return nil
-	}
-	w := q.idle.waiters.push()
-	q.idle.unlock(p)
-	err := q.idle.await(ctx, w)
-	q.idle.waiters.recycle(w)
-	return err
 }

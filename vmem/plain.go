@@ -29,3 +29,39 @@ func (p *Plain[T]) Set(v T) {
 	}
 	p.v = v
 }
+
+// CopyFrom is Set(*src), with no copy of a large value on the caller's stack.
+func (p *Plain[T]) CopyFrom(src *T) {
+	if simulated {
+		setFrom(p, src)
+		return
+	}
+	p.v = *src
+}
+
+// CopyTo is *dst = Get(), with no copy of a large value on the caller's stack.
+func (p *Plain[T]) CopyTo(dst *T) {
+	if simulated {
+		getTo(p, dst)
+		return
+	}
+	*dst = p.v
+}
+
+// Assign is Set(src.Get()), with no copy of a large value on the caller's stack.
+func (p *Plain[T]) Assign(src *Plain[T]) {
+	if simulated {
+		assign(p, src)
+		return
+	}
+	p.v = src.v
+}
+
+//go:noinline
+func assign[T any](p, src *Plain[T]) { p.Set(src.Get()) }
+
+//go:noinline
+func setFrom[T any](p *Plain[T], src *T) { p.Set(*src) }
+
+//go:noinline
+func getTo[T any](p *Plain[T], dst *T) { *dst = p.Get() }

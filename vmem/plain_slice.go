@@ -7,7 +7,7 @@ import "unsafe"
 func GetAll[T any](dst []T, src []Plain[T]) int {
 	if simulated {
 		for i := range min(len(dst), len(src)) {
-			dst[i] = src[i].Get()
+			src[i].CopyTo(&dst[i])
 		}
 		return min(len(dst), len(src))
 	}
@@ -18,7 +18,7 @@ func GetAll[T any](dst []T, src []Plain[T]) int {
 func SetAll[T any](dst []Plain[T], src []T) int {
 	if simulated {
 		for i := range min(len(dst), len(src)) {
-			dst[i].Set(src[i])
+			dst[i].CopyFrom(&src[i])
 		}
 		return min(len(dst), len(src))
 	}
@@ -34,11 +34,16 @@ func bare[T any](vars []Plain[T]) []T {
 // built-in clear.
 func ClearAll[T any](vars []Plain[T]) {
 	if simulated {
-		var zero T
-		for i := range vars {
-			vars[i].Set(zero)
-		}
+		zeroEach(vars)
 		return
 	}
 	clear(vars)
+}
+
+//go:noinline
+func zeroEach[T any](vars []Plain[T]) {
+	var zero T
+	for i := range vars {
+		vars[i].Set(zero)
+	}
 }

@@ -153,22 +153,82 @@ func (l *List[T]) Join(w *Waiter[T], seen uint64) bool {
 	return true
 }
 
+// Enter is Get and Join in one, and quicker. If the word is still seen, which must not be
+// Locked, it becomes next with Awaited, and Enter returns the waiter that it added, with
+// a copy of *item if that is not nil. Otherwise it returns nil. Call Doze next.
+//
+// A list must not use both Enter and Get.
+func (l *List[T]) Enter(ctx context.Context, seen, next uint64, item *T) *Waiter[T] {
+	w := l.Offer()
+	if !l.enter(w, seen, next, item) {
+		l.Decline(w)
+		return nil
+	}
+	w.Expect(ctx)
+	return w
+}
+
+//go:nosplit
+//go:noinline
+func (l *List[T]) enter(w *Waiter[T], seen, next uint64, item *T) bool {
+	if !l.TryLock(seen) {
+		return false
+	}
+	if !l.Claim(w) {
+		l.Unlock(seen)
+		return false
+	}
+	if item != nil {
+		w.Item.CopyFrom(item)
+	}
+	l.Push(w)
+	l.Unlock(next | Awaited)
+	return true
+}
+
+// TryPop pops the oldest waiter and updates Awaited, if the word is still seen, which
+// must be Awaited and not Locked. Otherwise it returns nil.
+//
+//go:nosplit
+//go:noinline
+func (l *List[T]) TryPop(seen uint64) *Waiter[T] {
+	if !l.TryLock(seen) {
+		return nil
+	}
+	w := l.Pop(1)
+	l.Unlock(l.Flagged(seen))
+	return w
+}
+
 // Park sleeps until w, which is on the list, has been popped and woken. If ctx ends
 // before it is popped, Park takes it off, updates Awaited and returns ctx's error.
 func (l *List[T]) Park(ctx context.Context, w *Waiter[T]) error {
-	if err := w.Parker.Park(ctx); err != nil {
+	if err := w.Park(ctx); err != nil {
 		return l.Leave(w, err)
 	}
 	return nil
 }
 
-// Leave is the second half of Park, for after w's Parker has returned err.
+// Finish ends a wait that began with Enter, given what Doze reported. If w was Served it
+// reports true, and copies its Item to *item unless that is nil. It puts w back.
+func (l *List[T]) Finish(ctx context.Context, w *Waiter[T], woken bool, item *T) (served bool, err error) {
+	if !woken {
+		err = l.Park(ctx, w)
+	}
+	if served = w.Served.Get(); served && item != nil {
+		w.Item.CopyTo(item)
+	}
+	l.Put(w)
+	return served, err
+}
+
+// Leave is the second half of Park, for after w's own Park has returned err.
 func (l *List[T]) Leave(w *Waiter[T], err error) error {
 	if l.withdraw(w) {
 		return err
 	}
 	// Too late to back out: whoever popped w has acted for it and will wake it.
-	return w.Parker.Park(context.Background())
+	return w.Park(context.Background())
 }
 
 //go:nosplit

@@ -25,25 +25,45 @@ func (s *Spinner) Until(done func() bool) bool { return s.Every(1, done) }
 
 // Every is Until with the given pause before each look, to keep off a busy cache line.
 func (s *Spinner) Every(pause int, done func() bool) bool {
-	if !Native {
+	if !s.Due() {
 		return false
 	}
-	if skip := s.skip.Load(vmem.Relaxed); skip > 0 {
-		s.skip.Store(skip-1, vmem.Relaxed)
-		return false
-	}
-	misses := s.misses.Load(vmem.Relaxed)
 	if !Crowded() {
 		for left := spinBudget; left > 0; left -= pause {
 			if vmem.Pause(pause); done() {
-				if misses > 0 {
-					s.misses.Store(misses-1, vmem.Relaxed)
-				}
+				s.Paid()
 				return true
 			}
 		}
 	}
+	s.Missed()
+	return false
+}
+
+// Due counts a wait, and reports whether it should spin. It is for a caller with its own
+// way to spin, who then calls Paid or Missed. In a simulation it reports false.
+func (s *Spinner) Due() bool {
+	if !Native {
+		return false
+	}
+	skip := s.skip.Load(vmem.Relaxed)
+	if skip > 0 {
+		s.skip.Store(skip-1, vmem.Relaxed)
+	}
+	return skip == 0
+}
+
+// Paid records a spin that was worth its time.
+func (s *Spinner) Paid() {
+	if misses := s.misses.Load(vmem.Relaxed); misses > 0 {
+		s.misses.Store(misses-1, vmem.Relaxed)
+		s.skip.Store(0, vmem.Relaxed)
+	}
+}
+
+// Missed records a spin in vain.
+func (s *Spinner) Missed() {
+	misses := s.misses.Load(vmem.Relaxed)
 	s.skip.Store(1<<misses-1, vmem.Relaxed)
 	s.misses.Store(min(misses+1, mostMisses), vmem.Relaxed)
-	return false
 }

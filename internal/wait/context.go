@@ -1,4 +1,6 @@
-package vmem
+//go:build !vmem
+
+package wait
 
 import (
 	"context"
@@ -8,20 +10,20 @@ import (
 	"github.com/viewfront/viewfront/internal/bubble"
 )
 
-// A contextWatch lets a Parker that keeps meeting one context sleep in a plain receive,
+// A contextWatch lets a Bell that keeps meeting one context sleep in a plain receive,
 // which costs a third less than a select. It has the context send false when it ends.
 //
-// The context keeps only the channel alive, and the Parker does not keep the context
+// The context keeps only the channel alive, and the Bell does not keep the context
 // alive, so either can be collected before the other.
 type contextWatch struct {
-	done   <-chan struct{} // of the context that is watched, if any
+	done   <-chan struct{} // of the context that is watched, until its false is received
 	handle *watchHandle
 
 	latest <-chan struct{} // of the context of the latest sleep in a select
 	streak int
 }
 
-// A watchHandle is reachable from its Parker alone, and ends the watch when collected.
+// A watchHandle is reachable from its Bell alone, and ends the watch when collected.
 type watchHandle struct {
 	stop    weak.Pointer[func() bool]
 	cleanup runtime.Cleanup
@@ -39,12 +41,6 @@ func (w *contextWatch) keepsMeeting(done <-chan struct{}) bool {
 	return w.streak == streakToWatch && done != nil
 }
 
-// fired records that the watch's false has been received.
-func (w *contextWatch) fired() {
-	w.handle.cleanup.Stop()
-	*w = contextWatch{}
-}
-
 // start watches ctx in place of any earlier context. If it reports false, the earlier
 // one's false may still arrive, and wake must not be used again.
 func (w *contextWatch) start(ctx context.Context, wake chan<- bool) bool {
@@ -52,8 +48,9 @@ func (w *contextWatch) start(ctx context.Context, wake chan<- bool) bool {
 		return true
 	}
 	if old := w.handle; old != nil {
-		w.fired()
-		if !stopWatch(old.stop) {
+		old.cleanup.Stop()
+		pending := w.done != nil
+		if *w = (contextWatch{}); pending && !stopWatch(old.stop) {
 			return false
 		}
 	}

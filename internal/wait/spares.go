@@ -1,0 +1,127 @@
+package wait
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/viewfront/viewfront/internal/bubble"
+	"github.com/viewfront/viewfront/vmem"
+)
+
+// Spares keeps waiters for reuse: one resident for good, and the rest only until the
+// garbage collector finds them idle, so that a burst leaves nothing behind.
+type Spares[T any] struct {
+	// Durable makes a call that waits in a testing/synctest bubble durably blocked, to
+	// be woken only from that bubble. A constructor sets it to [InBubble], so that its
+	// structure behaves as a channel. It costs each Get a reading of the clock.
+	Durable bool
+
+	residentBusy vmem.Uint32
+	resident     atomic.Pointer[Waiter[T]]
+	pool         atomic.Pointer[sync.Pool] // apart, as the runtime keeps a pool's memory alive
+}
+
+// A home is where a waiter goes back to.
+type home uint8
+
+const (
+	nowhere home = iota
+	residence
+	pool
+)
+
+// InBubble reports whether the caller is in a testing/synctest bubble, and not simulated.
+func InBubble() bool { return Native && bubble.Inside() }
+
+// Get returns a waiter with the zero Item, not Served.
+func (s *Spares[T]) Get() *Waiter[T] {
+	if s.singleUse() {
+		return NewWaiter[T](true)
+	}
+	// stays: simulations reuse no waiter. It pairs with Put.
+	if s.residentBusy.Load(vmem.Relaxed) == 0 && s.residentBusy.CompareAndSwap(0, 1, vmem.Acquire, vmem.Relaxed) {
+		return s.theResident()
+	}
+	return s.pooled()
+}
+
+// GetAlone is Get for spares that serve one call at a time.
+func (s *Spares[T]) GetAlone() *Waiter[T] {
+	if s.singleUse() {
+		return NewWaiter[T](true)
+	}
+	return s.theResident()
+}
+
+// Offer is Get without its compare-and-swap. If it returns the resident, that is the
+// caller's only once Claim has succeeded. Spares that use it must not use Get.
+func (s *Spares[T]) Offer() *Waiter[T] {
+	switch {
+	case s.singleUse():
+		return NewWaiter[T](true)
+	case s.residentBusy.Load(vmem.Relaxed) == 0:
+		return s.theResident()
+	}
+	return s.pooled()
+}
+
+// Claim makes w, from Offer, the caller's. Calls must exclude one another.
+//
+//go:nosplit
+func (s *Spares[T]) Claim(w *Waiter[T]) bool {
+	if Native && w.home == residence {
+		if s.residentBusy.Load(vmem.Acquire) != 0 { // stays: simulations reuse no waiter. It pairs with Put.
+			return false
+		}
+		s.residentBusy.Store(1, vmem.Relaxed)
+	}
+	return true
+}
+
+// Decline takes back a waiter from Offer that was not claimed.
+func (s *Spares[T]) Decline(w *Waiter[T]) {
+	if Native && w.home == pool {
+		s.Put(w)
+	}
+}
+
+func (s *Spares[T]) singleUse() bool { return !Native || s.Durable && bubble.Inside() }
+
+func (s *Spares[T]) theResident() *Waiter[T] {
+	if w := s.resident.Load(); w != nil {
+		return w
+	}
+	return s.moveIn()
+}
+
+func (s *Spares[T]) moveIn() *Waiter[T] {
+	w := NewWaiter[T](false)
+	w.home = residence
+	s.resident.CompareAndSwap(nil, w)
+	return s.resident.Load()
+}
+
+func (s *Spares[T]) pooled() *Waiter[T] {
+	if s.pool.Load() == nil {
+		s.pool.CompareAndSwap(nil, new(sync.Pool))
+	}
+	w, ok := s.pool.Load().Get().(*Waiter[T])
+	if !ok {
+		w = NewWaiter[T](false)
+		w.home = pool
+	}
+	return w
+}
+
+// Put takes back a waiter that is on no list, and has used up any Wake.
+func (s *Spares[T]) Put(w *Waiter[T]) {
+	if !Native {
+		return
+	}
+	switch w.Clear(); w.home {
+	case residence:
+		s.residentBusy.Store(0, vmem.Release) // stays: simulations reuse no waiter. It gives up w's fields.
+	case pool:
+		s.pool.Load().Put(w)
+	}
+}

@@ -1,0 +1,54 @@
+package queue
+
+import (
+	"github.com/viewfront/viewfront/internal/wait"
+	"github.com/viewfront/viewfront/vmem"
+)
+
+// A ringEnd is a Ring's head or tail: a position, which is also a lock, and those who
+// wait for it to move. It remembers how far the other end last let it move, so that most
+// calls touch neither that end's cache line nor its lock.
+type ringEnd[T any] struct {
+	limit vmem.Plain[position] // without flags; ahead of the word whenever that is stocked
+	wait.List[T]
+	pacer  pacer
+	signal signal
+}
+
+func (e *ringEnd[T]) init(capacity int, durable bool) {
+	e.pacer.init(capacity)
+	e.Durable, e.signal.durable = durable, durable
+}
+
+// stepped returns p, a stocked position, moved on by one item.
+func (e *ringEnd[T]) stepped(p position) position {
+	if p += step; p&^flags == e.limit.Get() {
+		return p &^ stocked
+	}
+	return p
+}
+
+// moved returns p moved on by n items, where it could have moved by available.
+func (e *ringEnd[T]) moved(p position, n, available int) position {
+	if n == available {
+		return p&^stocked + steps(n)
+	}
+	e.limit.Set(p&^flags + steps(available))
+	return p | stocked + steps(n)
+}
+
+// unseen stands for the word that the fast path found, where there was no fast path.
+const unseen = closed
+
+// contended reports whether the fast path, having found p, failed because of a rival.
+func contended(p position) bool { return p&locked != 0 || p&flags == stocked }
+
+// movable returns a channel that is ready once e can move, up to lead items beyond other.
+func (e *ringEnd[T]) movable(other *ringEnd[T], lead int) <-chan struct{} {
+	if e.Word.Load(vmem.Relaxed)&stocked != 0 {
+		return alreadyReady()
+	}
+	return other.signal.when(&other.Word, watched, func(theirs position) bool {
+		return distance(e.Word.Load(vmem.Relaxed), theirs+steps(lead)) > 0
+	})
+}
