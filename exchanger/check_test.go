@@ -164,7 +164,7 @@ func TestSeededSleeperLosesAWakeUp(t *testing.T) {
 			w := x.waiters.Get()
 			mine.owner.Set(w)
 			mine.state.Add(asleep, vmem.SeqCst)
-			w.Parker.Park(t.Context())
+			w.Park(t.Context())
 		}
 	}, stress.ExpectFault(stress.Deadlock))
 }

@@ -71,17 +71,17 @@ func (x *Exchanger[T]) await(ctx context.Context, mine *offer[T]) (got T, err er
 	if x.detached || !wait.InBubble() {
 		w = x.waiters.Get()
 	} else {
-		w = new(wait.Waiter[struct{}]) // durably blocked
+		w = wait.NewWaiter[struct{}](true) // durably blocked
 	}
 	defer x.waiters.Put(w)
 	mine.owner.Set(w)
 	// The flag shares a word with the answer, so that no wake-up is lost.
 	if mine.state.Add(asleep, vmem.AcqRel)&answered == 0 { // publishes owner; pairs with answer
-		if err := w.Parker.Park(ctx); err != nil {
+		if err := w.Park(ctx); err != nil {
 			if _, answered := x.arena[0].withdraw(mine); !answered {
 				return got, err
 			}
-			w.Parker.Park(context.Background()) // the partner's wake-up is on its way
+			w.Park(context.Background()) // the partner's wake-up is on its way
 		}
 	}
 	return x.recycle(mine), nil

@@ -40,7 +40,7 @@ func newLine[T any]() *line[T] {
 // waiter returns a waiter for a call that ctx may end.
 func (l *line[T]) waiter(ctx context.Context) *wait.Waiter[T] {
 	if wait.Native && ctx.Done() != nil && l.bubbled.Get() && wait.InBubble() {
-		return new(wait.Waiter[T]) // durably blocked, so that ctx's deadline can come
+		return wait.NewWaiter[T](true) // durably blocked, so that ctx's deadline can come
 	}
 	return l.Get()
 }

@@ -45,7 +45,7 @@ func (s *signal) when(word *vmem.Uint64, flag position, ready func(position) boo
 // install makes a channel the pending one. It returns nil if another call was first.
 func (s *signal) install() *chan struct{} {
 	var c chan struct{}
-	if s.durable || !wait.Native {
+	if s.durable || wait.Simulating() {
 		c = make(chan struct{})
 	} else {
 		c = signalChannels.Make(0)

@@ -1,5 +1,3 @@
-//go:build !vmem
-
 package wait
 
 import (

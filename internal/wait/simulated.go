@@ -2,6 +2,11 @@
 
 package wait
 
-// Native says whether delays, hints and reuse are wanted, which in a simulation they
-// are not. Under the tag vmem any goroutine may be in one.
+import "github.com/viewfront/viewfront/internal/sim"
+
+// Native says whether delays and hints are wanted, which in a simulation they are not.
+// Under the tag vmem any goroutine may be in one.
 const Native = false
+
+// Simulating reports whether the caller is in a simulation.
+func Simulating() bool { return sim.Current() != nil }

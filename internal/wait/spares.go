@@ -31,7 +31,7 @@ const (
 )
 
 // InBubble reports whether the caller is in a testing/synctest bubble, and not simulated.
-func InBubble() bool { return Native && bubble.Inside() }
+func InBubble() bool { return !Simulating() && bubble.Inside() }
 
 // Get returns a waiter with the zero Item, not Served.
 func (s *Spares[T]) Get() *Waiter[T] {
@@ -69,7 +69,7 @@ func (s *Spares[T]) Offer() *Waiter[T] {
 //
 //go:nosplit
 func (s *Spares[T]) Claim(w *Waiter[T]) bool {
-	if Native && w.home == residence {
+	if w.home == residence {
 		if s.residentBusy.Load(vmem.Acquire) != 0 { // stays: simulations reuse no waiter. It pairs with Put.
 			return false
 		}
@@ -80,12 +80,12 @@ func (s *Spares[T]) Claim(w *Waiter[T]) bool {
 
 // Decline takes back a waiter from Offer that was not claimed.
 func (s *Spares[T]) Decline(w *Waiter[T]) {
-	if Native && w.home == pool {
+	if w.home == pool {
 		s.Put(w)
 	}
 }
 
-func (s *Spares[T]) singleUse() bool { return !Native || s.Durable && bubble.Inside() }
+func (s *Spares[T]) singleUse() bool { return Simulating() || s.Durable && bubble.Inside() }
 
 func (s *Spares[T]) theResident() *Waiter[T] {
 	if w := s.resident.Load(); w != nil {
@@ -115,7 +115,7 @@ func (s *Spares[T]) pooled() *Waiter[T] {
 
 // Put takes back a waiter that is on no list, and has used up any Wake.
 func (s *Spares[T]) Put(w *Waiter[T]) {
-	if !Native {
+	if w.home == nowhere {
 		return
 	}
 	switch w.Clear(); w.home {
