@@ -1,0 +1,51 @@
+package frames
+
+import "github.com/viewfront/viewfront/internal/sim/frames/flow"
+
+// site is what is known about a return address.
+type site struct {
+	flow.Call
+	pc      uintptr
+	opaque  bool      // nothing is known, so anything may be true
+	layouts []variant // one, unless the call is indirect
+}
+
+type variant struct {
+	inCallee uintptr
+	layout   *flow.Layout
+}
+
+func (r *Reader) site(pc uintptr) *site {
+	if s, ok := r.sites.get(pc); ok {
+		return s
+	}
+	return r.newSite(pc)
+}
+
+func (r *Reader) newSite(pc uintptr) *site {
+	s := &site{Call: flow.Call{OnCycle: true, Defers: true, Stores: true, CycleStores: true}, pc: pc, opaque: true}
+	if call := r.program.Call(pc); call != nil {
+		s.Call, s.opaque = *call, false
+	}
+	r.sites.add(pc, s)
+	return s
+}
+
+// layout returns what matters of the frame, or nil if that is not known. The callee
+// is at inCallee, or that is 0.
+func (s *site) layout(inCallee uintptr) *flow.Layout {
+	if !s.Indirect {
+		inCallee = 0
+	}
+	for _, v := range s.layouts {
+		if v.inCallee == inCallee {
+			return v.layout
+		}
+	}
+	v := variant{inCallee: inCallee}
+	if !s.opaque {
+		v.layout = s.Layout(inCallee)
+	}
+	s.layouts = append(s.layouts, v)
+	return v.layout
+}
