@@ -70,14 +70,15 @@ func newCheck(o Object, specification Specification, options []stress.Option) (c
 	return c, err
 }
 
-func configure(specification Specification, options []stress.Option) (c harness.Config, err error) {
+func configure(specification Specification, options []stress.Option) (harness.Config, error) {
+	var c harness.Config
 	for _, option := range options {
 		option(&c)
 	}
 	if c.Outcomes != nil || c.MustReach != nil || c.Collect != nil {
 		return c, errors.New("the options Outcomes, CollectOutcomes and MustReach are for stress.Run; here the specification judges")
 	}
-	c.Models, err = specification.models(c.Models)
+	err := specification.chooseModels(&c)
 	return c, err
 }
 
@@ -91,6 +92,9 @@ func (c *check) run(t testing.TB, scenarios Scenarios, err error) {
 	if err == nil && len(list) == 0 {
 		err = errors.New("there is no scenario to run: none was given, or in all of this size a call could wait for ever")
 	}
+	if err == nil && c.object.MayWait {
+		err = firstModelFault(c.object, list)
+	}
 	switch {
 	case err != nil:
 		refuse(t, err)
@@ -99,6 +103,16 @@ func (c *check) run(t testing.TB, scenarios Scenarios, err error) {
 	default:
 		c.runOnHardware(t, list)
 	}
+}
+
+// firstModelFault runs every scenario on the user's model, to find where it breaks down.
+func firstModelFault(o *object.Object, list []scenario.Scenario) error {
+	for _, s := range list {
+		if err := s.Check(o); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // refuse reports a request that makes no sense. The command counts that as bad
@@ -118,9 +132,9 @@ func (c *check) advice(t testing.TB, s scenario.Scenario, fewest bool, model str
 	for _, ops := range s.Threads {
 		test.Threads = append(test.Threads, scenario.Names(ops))
 	}
-	defaults, _ := c.specification.models(nil)
-	if !slices.Contains(defaults, model) && (defaults != nil || model != "rc11") {
-		test.Model = model
+	defaults := c.specification.defaultModels()
+	if model != "" && !slices.Contains(defaults, model) && (defaults != nil || model != "rc11") {
+		test.Model, test.Specifications = model, c.specification.definedUnder(model).claims().Names()
 	}
 	size := "the smallest that was seen to fail"
 	if fewest {

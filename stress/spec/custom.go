@@ -9,8 +9,8 @@ import (
 	"github.com/viewfront/viewfront/stress/spec/internal/object"
 )
 
-// Custom describes an object of type O by a sequential model whose states have
-// type S. It can be checked for [Linearizable], [WeaklyLinearizable] and [History].
+// Custom describes an object of type O by pure functions on states of type S. It
+// can be checked for the same specifications as a [Model], which is often shorter.
 //
 // States are compared with ==, and must be plain values: use a number, a string,
 // an array or a struct of them, not a pointer to something that changes.
@@ -25,9 +25,10 @@ type Custom[O any, S comparable] struct {
 
 // An Operation is a call on a [Custom] object together with its meaning.
 type Operation[O any, S comparable] struct {
-	variants []object.Op // one for each argument
-	role     string
-	err      error
+	variants     []object.Op // one for each argument
+	role         string
+	passesNoData bool
+	err          error
 }
 
 // Op returns an operation without an argument. Run calls the object, and model
@@ -61,16 +62,21 @@ func (op Operation[O, S]) As(role string) Operation[O, S] {
 	return op
 }
 
+// PassesNoData is [Method.PassesNoData].
+func (op Operation[O, S]) PassesNoData() Operation[O, S] {
+	op.passesNoData = true
+	return op
+}
+
 func variant[O any, S, R comparable](name string, run func(O) R, model func(S) (S, R)) object.Op {
 	return object.Op{
 		Name: name,
 		Run: func(_ context.Context, instance any, _, _ int) object.Result {
 			return object.Result{OK: true, Custom: run(instance.(O))}
 		},
-		Model: func(state any) (any, object.Result) {
+		Model: func(state any, _ int) object.Behaviour {
 			current, _ := state.(S) // a nil interface is the zero S
-			next, result := model(current)
-			return next, object.Result{OK: true, Custom: result}
+			return object.Gives(model(current))
 		},
 	}
 }
@@ -80,7 +86,7 @@ func (c Custom[O, S]) describe() (*object.Object, error) {
 		return nil, errors.New("a Custom object needs New and at least one operation")
 	}
 	o := newBuilder(object.Custom, c.New).Object
-	o.Initial, o.Roles = c.Initial, maps.Clone(c.Roles)
+	o.Initial, o.Roles = func() any { return c.Initial }, maps.Clone(c.Roles)
 	for _, operation := range c.Operations {
 		if operation.err != nil {
 			return nil, operation.err
@@ -89,14 +95,23 @@ func (c Custom[O, S]) describe() (*object.Object, error) {
 			return nil, errors.New("an Operation must come from Op or OpWith")
 		}
 		for _, op := range operation.variants {
-			if o.Op(op.Name) != nil {
-				return nil, fmt.Errorf("two operations are both called %s", op.Name)
+			op.Role, op.PassesNoData = operation.role, operation.passesNoData
+			if err := addNamed(o, op); err != nil {
+				return nil, err
 			}
-			if op.Role = operation.role; op.Role != "" && c.Roles[op.Role] < 1 {
-				return nil, fmt.Errorf("%s has the role %q, to which Roles gives no threads", op.Name, op.Role)
-			}
-			o.Ops = append(o.Ops, &op)
 		}
 	}
 	return o, nil
+}
+
+// addNamed adds an operation whose name and role the user chose.
+func addNamed(o *object.Object, op object.Op) error {
+	if o.Op(op.Name) != nil {
+		return fmt.Errorf("two operations are both called %s", op.Name)
+	}
+	if op.Role != "" && o.Roles[op.Role] < 1 {
+		return fmt.Errorf("%s has the role %q, to which Roles gives no threads", op.Name, op.Role)
+	}
+	o.Ops = append(o.Ops, &op)
+	return nil
 }

@@ -1,7 +1,7 @@
 // Package spec checks a concurrent object against abstract specifications.
 //
-// Describe the object as a [Queue], [Stack], [Deque], [Lock] or [Exchanger], or
-// give it a sequential model of its own with [Custom]. Then [Check] makes small
+// Describe the object as a [Queue], [Map], [Lock] or another kind of [Object], or
+// by an ordinary sequential type with [Model]. Then [Check] makes small
 // client programs from its operations, runs them, judges every execution, and
 // shrinks a failure to a test that is ready to paste:
 //
@@ -10,7 +10,7 @@
 //		TryEnqueue: (*Ring).TryEnqueue,
 //		TryDequeue: (*Ring).TryDequeue,
 //		Capacity:   2,
-//	}, spec.Linearizable, spec.UpTo{Threads: 3, Calls: 4})
+//	}, spec.Recommended, spec.UpTo{Threads: 3, Calls: 4})
 //
 // Like package stress, it explores simulated weak memory under the build tag
 // vmem or "viewfront check", and runs real goroutines otherwise. Only an object

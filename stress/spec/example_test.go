@@ -19,14 +19,12 @@ var myQueue = spec.Queue[*queue.Ring[int]]{
 }
 
 func TestMyQueue(t *testing.T) {
-	small := spec.UpTo{Threads: 2, Calls: 3}
-	spec.Check(t, myQueue, spec.Linearizable, small)
-	spec.Check(t, myQueue, spec.History|spec.PutToTake, small)
-	spec.Soak(t, myQueue, spec.Linearizable, spec.Load{Goroutines: 4, Calls: 10_000})
+	spec.Check(t, myQueue, spec.Recommended, spec.UpTo{Threads: 2, Calls: 3})
+	spec.Soak(t, myQueue, spec.Recommended, spec.Load{Goroutines: 4, Calls: 10_000})
 }
 
 func FuzzMyQueue(f *testing.F) {
-	spec.Fuzz(f, myQueue, spec.History|spec.PutToTake, spec.UpTo{Threads: 4, Calls: 12})
+	spec.Fuzz(f, myQueue, spec.Recommended, spec.UpTo{Threads: 4, Calls: 12})
 }
 
 func TestMyCounter(t *testing.T) {

@@ -17,16 +17,18 @@ type Load struct {
 	Goroutines int // fewer run if the object's roles allow no more
 	Calls      int // in all
 
-	// Patience is how long the check of one history of a [Custom] object may
+	// Patience is how long the check of one history by Porcupine may
 	// take before the test fails as incomplete. The default is a minute.
 	Patience time.Duration
 }
 
 // Soak makes a long random run of calls that do not wait, on hardware, and checks
 // it. For a container that takes O(n log n): no item is lost, repeated, invented
-// or out of order and, for [Linearizable], no result of empty or full is
-// unfounded. A [Custom] object's calls are checked by Porcupine, in short
-// stretches. Under the tag vmem Soak does nothing.
+// or out of order and, for [Recommended] and [Linearizable], no result of empty or
+// full is unfounded. The calls of an object that is no container, [Lock] or
+// [Exchanger] are checked by Porcupine, in short stretches.
+//
+// Under the tag vmem Soak does nothing.
 func Soak(t testing.TB, object Object, specification Specification, load Load, options ...stress.Option) {
 	t.Helper()
 	c, err := newCheck(object, specification, options)

@@ -44,12 +44,23 @@ func TestMisuseIsExplained(t *testing.T) {
 		{"at least one operation", func(r *request) { r.object = custom(func(m *model) { m.Operations = nil }) }},
 		{"both called Read()", func(r *request) { r.object = custom(func(m *model) { m.Operations[0] = m.Operations[1] }) }},
 		{"gives no threads", func(r *request) { r.object = custom(func(m *model) { m.Operations[0] = m.Operations[0].As("writer") }) }},
+		{"a Set needs", func(r *request) { r.object = spec.Set[int]{} }},
+		{"a Map needs", func(r *request) { r.object = spec.Map[int]{} }},
+		{"must be distinct", func(r *request) { s := (tableDesign{}).asSet(); s.Keys = []int{1, 1}; r.object = s }},
+		{"a Counter needs", func(r *request) { r.object = spec.Counter[int]{} }},
+		{"an RWLock needs", func(r *request) { r.object = spec.RWLock[int]{} }},
+		{"Permits must be", func(r *request) { s := (permitsDesign{}).asSemaphore(); s.Permits = 0; r.object = s }},
+		{"a PerThread object needs", func(r *request) { r.object = spec.PerThread[int, int](nil, nil, spec.Set[int]{}) }},
+		{"a Model needs", func(r *request) { r.object = spec.Model[int]{} }},
+		{"the sequential model panics", func(r *request) { m := bagModel(false); m.Sequential = func() bag { return nil }; r.object = m }},
 		{"no specification", func(r *request) { r.specification = 0 }},
 		{"UnlockToLock does not apply to this queue", func(r *request) { r.specification |= spec.UnlockToLock }},
 		{`sc and tso, not "rc11"`, func(r *request) {
 			r.specification, r.options = spec.Linearizable, []stress.Option{stress.Models("rc11")}
 		}},
-		{"cannot share a check", func(r *request) { r.specification = spec.Linearizable | spec.Refinement }},
+		{`Linearizable is defined under the models sc and tso, not "rc11"`, func(r *request) {
+			r.specification, r.options = spec.Linearizable|spec.PutToTake, []stress.Option{stress.Models("rc11")}
+		}},
 		{"leave Dequeue out", func(r *request) { r.object, r.specification = waiting, spec.Refinement }},
 		{"are for stress.Run", func(r *request) { r.options = []stress.Option{stress.MustReach("x")} }},
 		{"no scenario", func(r *request) { r.scenarios = nil }},

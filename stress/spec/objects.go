@@ -3,13 +3,14 @@ package spec
 import (
 	"context"
 	"errors"
-	"sync"
 
 	"github.com/viewfront/viewfront/stress/spec/internal/object"
 )
 
 // An Object says how to make and call a structure, and what kind it is. It is a
-// [Queue], [Stack], [Deque], [Lock], [Exchanger] or [Custom].
+// [Queue], [Stack], [Deque], [Exchanger], [Lock], [RWLock], [Semaphore], [Set],
+// [Map] or [Counter]; a [Model] or [Custom] for anything else; or one of these
+// under [PerThread].
 //
 // Their function fields take the structure first, so method expressions such as
 // (*Ring[int]).TryEnqueue fit. Items are distinct positive ints.
@@ -138,48 +139,6 @@ func (e Exchanger[E]) describe() (*object.Object, error) {
 		})
 	}
 	return b.Object, nil
-}
-
-// Lock describes a mutual-exclusion lock. Set one of its fields. A scenario's
-// "Lock" is a whole critical section, with its Unlock. If the lock has a method
-// TryLock() bool, scenarios use that too; it may fail only while the lock is held.
-type Lock struct {
-	New     func() sync.Locker
-	NewPair func() (a, b sync.Locker) // for two threads, each with its own side
-}
-
-func (l Lock) describe() (*object.Object, error) {
-	if (l.New == nil) == (l.NewPair == nil) {
-		return nil, errors.New("a Lock needs exactly one of New and NewPair")
-	}
-	o := &object.Object{Kind: object.Lock}
-	if l.New != nil {
-		o.New = func() any { return []sync.Locker{l.New()} }
-	} else {
-		o.Parties = 2
-		o.New = func() any { a, b := l.NewPair(); return []sync.Locker{a, b} }
-	}
-	op := func(name string, action object.Action, waits bool, run func(sync.Locker) bool) *object.Op {
-		return &object.Op{Name: name, Action: action, Waits: waits, Run: func(_ context.Context, instance any, party, _ int) object.Result {
-			sides := instance.([]sync.Locker)
-			return object.Result{OK: run(sides[party%len(sides)])}
-		}}
-	}
-	type tryLocker interface{ TryLock() bool }
-	o.Unlock = op("Unlock", object.Release, false, func(l sync.Locker) bool { l.Unlock(); return true })
-	o.Ops = []*object.Op{op("Lock", object.Acquire, true, func(l sync.Locker) bool { l.Lock(); return true })}
-	canTry := true
-	for _, side := range o.New().([]sync.Locker) {
-		if side == nil {
-			return nil, errors.New("a Lock's constructor returned nil")
-		}
-		_, ok := side.(tryLocker)
-		canTry = canTry && ok
-	}
-	if canTry {
-		o.Ops = append(o.Ops, op("TryLock", object.Acquire, false, func(l sync.Locker) bool { return l.(tryLocker).TryLock() }))
-	}
-	return o, nil
 }
 
 // builder erases the type of a structure O from its operations.

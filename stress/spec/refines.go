@@ -3,6 +3,8 @@ package spec
 import (
 	"errors"
 	"fmt"
+	"hash/maphash"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -45,14 +47,20 @@ func Refines[O any, R comparable](t testing.TB, concrete, abstract func() O, cli
 				sim.Current().Run().OnComplete(func() *sim.Violation { return judge(outcome) })
 			})
 		}
-		allowed := map[R]bool{}
-		collect := func(outcome R) *sim.Violation { allowed[outcome] = true; return nil }
+		// An outcome lives in its execution's memory, so only its hash and text are kept.
+		allowed, seed := map[uint64]string{}, maphash.MakeSeed()
+		collect := func(outcome R) *sim.Violation {
+			if key := maphash.Comparable(seed, outcome); allowed[key] == "" {
+				allowed[key] = fmt.Sprintf("%+v", outcome)
+			}
+			return nil
+		}
 		if reference := exploreAbstract(run, 0, body(abstract, collect)); reference.Stop() {
 			run.GiveUp(reference)
 			return
 		}
 		run.Explore("", body(concrete, func(outcome R) *sim.Violation {
-			if allowed[outcome] {
+			if _, ok := allowed[maphash.Comparable(seed, outcome)]; ok {
 				return nil
 			}
 			return &sim.Violation{Kind: trace.Spec, Message: fmt.Sprintf(
@@ -61,13 +69,9 @@ func Refines[O any, R comparable](t testing.TB, concrete, abstract func() O, cli
 	})
 }
 
-func listOutcomes[R comparable](outcomes map[R]bool) string {
+func listOutcomes(outcomes map[uint64]string) string {
 	const most = 16
-	var texts []string
-	for outcome := range outcomes {
-		texts = append(texts, fmt.Sprintf("%+v", outcome))
-	}
-	slices.Sort(texts)
+	texts := slices.Sorted(maps.Values(outcomes))
 	if len(texts) > most {
 		texts = append(texts[:most], fmt.Sprintf("and %d more", len(texts)-most))
 	}

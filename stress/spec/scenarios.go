@@ -10,7 +10,8 @@ import (
 
 // Scenarios is the client programs that [Check] runs: an [UpTo], a [Random], a
 // [FromBytes] or one [Scenario]. In each, some calls are made alone, then threads
-// run together, and at last a container is drained to show what it still holds.
+// run together, and at last a container is drained, or a set, map or counter is
+// read, to show what it holds.
 type Scenarios interface {
 	list(o *object.Object) ([]scenario.Scenario, error)
 }
@@ -55,7 +56,7 @@ func (r Random) list(o *object.Object) ([]scenario.Scenario, error) {
 }
 
 // Scenario is one scenario, spelt with the names of the object's fields, such
-// as "TryEnqueue", or of a [Custom] object's calls, such as "Add(2)". Items are
+// as "TryEnqueue", or of calls with their arguments, such as "Add(2)". Items are
 // numbered from 1 in the order written.
 type Scenario struct {
 	Setup   []string // made before the threads start

@@ -66,11 +66,13 @@ func (c *check) invisible(run *harness.Check) bool {
 func (c *check) body(run *harness.Check, s scenario.Scenario, limit time.Duration) (func(*sim.Thread), harness.Result) {
 	plan, allowed := s.Plan(c.object), simulated.Outcomes{}
 	reference := harness.Result{Verdict: harness.Verified}
-	if c.specification&Refinement != 0 {
+	// Real time is judged under any model, on the executions that tso has too.
+	specification := c.specification.definedUnder(run.Model()) | c.specification&realTime
+	if specification&Refinement != 0 {
 		reference = exploreAbstract(run, limit, allowed.Collect(abstract.Counterpart(c.object, plan)))
 	}
-	buffered := run.Model() == model.TSO.String()
-	return simulated.Body(c.object, plan, c.specification.claims(), buffered, allowed), reference
+	m, _ := model.ByName(run.Model())
+	return simulated.Body(c.object, plan, specification.claims(), m, allowed), reference
 }
 
 // exploreAbstract explores a client of an abstract object in full, even if the

@@ -3,7 +3,6 @@ package spec
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/viewfront/viewfront/stress/spec/internal/history"
@@ -11,15 +10,28 @@ import (
 )
 
 // A Specification says what an object's calls may return, and which of them
-// synchronise. Join several with | to judge each execution by all of them.
+// synchronise. Start with [Recommended]. Join several with | to check them all:
+// each is judged under every model that it would be alone.
 //
 // "Put" stands for enqueue and push, and "take" for dequeue, pop and steal.
 type Specification uint16
 
 const (
+	// Recommended suits any object. It has two parts:
+	//
+	//   - Where the threads simply take turns, the object is [Linearizable].
+	//   - On weak memory, a call synchronises with the calls whose effect it
+	//     receives, such as the put of its item or the last unlock. A call that
+	//     changes nothing may be out of date, and nothing else may go wrong.
+	//
+	// So a release or an acquire that callers need cannot be made relaxed. For a
+	// container, a lock or an exchanger the second part is [EventGraph].
+	Recommended = Specification(history.Recommended)
+
 	// Linearizable: each call appears to take effect at one moment between its
 	// beginning and its return. It needs real time, which only the models sc
 	// and tso have; both are explored unless [stress.Models] names one.
+	// Neither shows a missing release or acquire, as [Recommended] does.
 	Linearizable = Specification(history.Linearizable)
 
 	// WeaklyLinearizable is Linearizable, except that a call may take effect
@@ -67,10 +79,10 @@ func (s Specification) claims() history.Claims { return history.Claims(s) }
 
 // appliesTo says why s means nothing for objects of this kind, if it does not.
 func (s Specification) appliesTo(kind object.Kind) error {
-	if s == 0 || s >= Refinement<<1 {
+	if s == 0 || s >= Recommended<<1 {
 		return errors.New("no specification was given")
 	}
-	meaningful := Linearizable | WeaklyLinearizable | History
+	meaningful := Recommended | Linearizable | WeaklyLinearizable | History
 	switch kind {
 	case object.Queue, object.Stack:
 		meaningful |= Refinement
@@ -79,6 +91,8 @@ func (s Specification) appliesTo(kind object.Kind) error {
 		meaningful |= EventGraph | AbstractState | PutToTake | PutToLaterPuts | TakeToLaterTakes
 	case object.Lock:
 		meaningful |= EventGraph | UnlockToLock | Refinement
+	case object.Semaphore, object.RWLock:
+		meaningful |= EventGraph | UnlockToLock
 	case object.Exchanger:
 		meaningful |= EventGraph | PutToTake
 	}
@@ -86,29 +100,4 @@ func (s Specification) appliesTo(kind object.Kind) error {
 		return fmt.Errorf("%v does not apply to this %s, which can be checked for %v", rest, kind, meaningful)
 	}
 	return nil
-}
-
-// models returns the models to explore, given those that the test asked for.
-// Nil leaves the choice to the command.
-func (s Specification) models(asked []string) ([]string, error) {
-	var defaults, allowed []string
-	switch {
-	case s&Refinement != 0 && s.claims().Has(history.RealTime):
-		return nil, fmt.Errorf("%v cannot share a check: Refinement needs view memory, and the others real time", s)
-	case s&Refinement != 0:
-		defaults, allowed = []string{"rc11"}, []string{"rc11", "ra"}
-	case s&Linearizable != 0:
-		defaults, allowed = []string{"sc", "tso"}, []string{"sc", "tso"}
-	case s&WeaklyLinearizable != 0:
-		defaults, allowed = []string{"tso"}, []string{"sc", "tso"}
-	}
-	if len(asked) == 0 {
-		return defaults, nil
-	}
-	for _, model := range asked {
-		if allowed != nil && !slices.Contains(allowed, model) {
-			return nil, fmt.Errorf("%v is defined under the models %s, not %q", s, strings.Join(allowed, " and "), model)
-		}
-	}
-	return asked, nil
 }

@@ -27,9 +27,11 @@ type record struct {
 // would order the calls, and hide the very faults that are sought.
 type round struct {
 	plan     *scenario.Plan
-	instance any
+	object   *object.Object
+	instance object.Instance
 	records  []record
 	timed    bool
+	fenced   bool         // a timed call is not over until its writes have reached memory
 	yields   bool         // give way after a refusal, so that a long run moves items
 	gate     atomic.Int32 // each round has its own, so a late look at it sees no call
 
@@ -40,11 +42,12 @@ type round struct {
 }
 
 func newRound(o *object.Object, plan *scenario.Plan, claims history.Claims) *round {
-	r := &round{plan: plan, records: make([]record, len(plan.Steps))}
+	r := &round{object: o, plan: plan, records: make([]record, len(plan.Steps)), fenced: !claims.Has(history.Linearizable)}
 	switch {
-	case o.Kind == object.Lock:
+	case o.Kind.HasSections():
 		r.sections = new(int)
-	case claims.Has(history.PutToTake | history.EventGraph | history.AbstractState | history.Refinement):
+	case o.Kind.Modelled():
+	case claims.Has(history.Recommended | history.PutToTake | history.EventGraph | history.AbstractState | history.Refinement):
 		r.payloads = make([]int, plan.Items+1)
 	}
 	return r
@@ -65,8 +68,11 @@ func (r *round) perform(span scenario.Span, w *worker) {
 			rec.begin = now()
 		}
 		// A context that can be cancelled would be shared, and would synchronise.
-		rec.result = step.Op.Run(context.Background(), r.instance, step.Party(), step.Arg)
+		rec.result = step.Op.Run(context.Background(), r.instance.For(step.Thread), step.Party(), step.Arg)
 		if r.timed {
+			if r.fenced {
+				w.fence.Inc()
+			}
 			rec.end = now() + w.clockError
 		}
 		w.leave()
@@ -81,10 +87,26 @@ func (r *round) useData(op *object.Op, rec *record) {
 		if r.yields {
 			runtime.Gosched()
 		}
-	case op.Action == object.Acquire:
+	case r.excludes(op):
 		*r.sections++
+	case op.Action == object.Acquire && r.object.Kind == object.RWLock:
+		rec.stale = *r.sections < 0 // never so, but the race detector checks the read
 	case item > 0 && item < len(r.payloads):
 		rec.stale = r.payloads[item] != item
+	}
+}
+
+// excludes reports whether op takes so many permits that no two such sections overlap.
+func (r *round) excludes(op *object.Op) bool {
+	return op.Action == object.Acquire && op.Permits > r.object.Capacity/2
+}
+
+// settle makes the results comparable.
+func (r *round) settle() {
+	if settle := r.object.Settle; settle != nil {
+		for i := range r.records {
+			r.records[i].result = settle(r.records[i].result)
+		}
 	}
 }
 
@@ -105,7 +127,7 @@ func (r *round) checkData() error {
 		if rec.stale {
 			return r.broken("item's put to its take", "%s did not see what was written before its item was put", i)
 		}
-		if rec.result.OK && r.plan.Steps[i].Op.Action == object.Acquire {
+		if rec.result.OK && r.excludes(r.plan.Steps[i].Op) {
 			sections++
 		}
 	}

@@ -24,6 +24,9 @@ var (
 	ErrOutOfTime = errors.New("incomplete")
 )
 
+// readsClock is the specifications that hardware judges by real time.
+const readsClock = history.Linearizable | history.Recommended
+
 // Runner checks one object on hardware.
 type Runner struct {
 	Object    *object.Object
@@ -43,7 +46,7 @@ func (r *Runner) Repeat(plan *scenario.Plan, rounds int) error {
 		batch[i] = newRound(r.Object, plan, r.Claims)
 		// Reading the clock takes long enough for most stores to reach memory,
 		// so every other round does without.
-		batch[i].timed = r.Claims.Has(history.Linearizable) && i%2 == 0
+		batch[i].timed = r.Claims.Has(readsClock) && i%2 == 0
 	}
 	if err := r.run(plan, batch); err != nil {
 		return err
@@ -102,7 +105,7 @@ type batch struct {
 
 func (b *batch) perform() error {
 	for _, round := range b.rounds {
-		round.instance = b.runner.Object.New()
+		round.instance = b.runner.Object.Instantiate(len(b.plan.Threads))
 		round.perform(b.plan.Setup, &b.workers[0])
 	}
 	var threads errgroup.Group
@@ -125,6 +128,7 @@ func (b *batch) perform() error {
 	}
 	for _, round := range b.rounds {
 		round.perform(b.plan.Drain, &b.workers[0])
+		round.settle()
 	}
 	return nil
 }

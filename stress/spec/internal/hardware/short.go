@@ -3,6 +3,7 @@ package hardware
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/viewfront/viewfront/stress/spec/internal/history"
@@ -21,7 +22,7 @@ func (r *Runner) judgeShort(round *round) error {
 		return err
 	}
 	h, timings := round.history(r.Object)
-	key := string(h.AppendKey(nil, timings))
+	key := string(h.AppendKey(strconv.AppendBool(nil, round.timed), timings))
 	if r.passed[round.plan][key] {
 		return nil
 	}
@@ -29,9 +30,15 @@ func (r *Runner) judgeShort(round *round) error {
 	if claims.Has(history.Refinement) {
 		claims |= history.LegalOrder // which the abstract objects keep
 	}
-	if claims.Has(wholeOrder) && r.Object.Kind != object.Exchanger {
+	ordered := claims.Has(wholeOrder) || claims.Has(history.Recommended) && round.timed
+	if r.Object.Kind == object.Exchanger {
+		timings.Interleaved = timings.Strict
+	} else if ordered {
 		if err := r.findOrder(round); err != nil {
 			return err
+		}
+		if v := h.SharedTries(); v != nil {
+			return fmt.Errorf("%s: %s", v.Condition, v.Detail)
 		}
 		claims &^= wholeOrder
 	}
@@ -45,7 +52,7 @@ func (r *Runner) judgeShort(round *round) error {
 		r.passed[round.plan] = map[string]bool{}
 	}
 	// A custom result has no faithful key.
-	r.passed[round.plan][key] = r.Object.Kind != object.Custom
+	r.passed[round.plan][key] = !r.Object.Kind.Modelled()
 	return nil
 }
 

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/viewfront/viewfront/stress/spec/internal/history"
 	"github.com/viewfront/viewfront/stress/spec/internal/object"
 	"github.com/viewfront/viewfront/stress/spec/internal/scenario"
 )
@@ -24,14 +23,14 @@ var ErrNothingToRun = errors.New("a long run needs operations that do not wait, 
 // Soak makes at least size.Calls calls on size.Threads goroutines, and checks them.
 func (r *Runner) Soak(size scenario.Size) error {
 	triesToPut := func(op *object.Op) bool { return op.Action == object.Put && !op.Waits }
-	timed := r.Claims.Has(history.Linearizable)
+	timed := r.Claims.Has(readsClock)
 	perRound := longestRound
 	switch {
 	case r.Object.Kind.HoldsItems() && (r.Object.Drain() == nil || !slices.ContainsFunc(r.Object.Ops, triesToPut)):
 		return ErrNothingToRun
-	case r.Object.Kind == object.Custom && timed:
+	case needsSearch(r.Object.Kind) && timed:
 		perRound = longestTimedCustom
-	case r.Object.Kind == object.Custom:
+	case needsSearch(r.Object.Kind):
 		perRound = longestCustomThread * size.Threads
 	}
 	for left := size.Calls; left > 0; left -= perRound {
@@ -52,14 +51,17 @@ func (r *Runner) Soak(size scenario.Size) error {
 	return nil
 }
 
+// needsSearch reports whether only a search for a legal order can judge a long run.
+func needsSearch(kind object.Kind) bool { return kind.Modelled() || kind.SharesPermits() }
+
 func (r *Runner) judgeLong(long *round) error {
 	var err error
-	switch r.Object.Kind {
-	case object.Custom:
+	switch kind := r.Object.Kind; {
+	case needsSearch(kind):
 		err = r.findOrder(long)
-	case object.Exchanger:
+	case kind == object.Exchanger:
 		err = long.checkPairs()
-	case object.Lock: // its counter is the check
+	case kind == object.Lock: // its counter is the check
 	default:
 		err = long.checkItems(r.Object.Capacity)
 	}

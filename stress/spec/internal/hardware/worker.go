@@ -1,5 +1,7 @@
 package hardware
 
+import "go.uber.org/atomic"
+
 // worker is what the watchdog knows about one goroutine.
 //
 // Its methods race on purpose, unseen by the race detector. An atomic store
@@ -9,7 +11,8 @@ type worker struct {
 	pending    int // the step in progress, plus 1; 0 between calls
 	finished   int
 	clockError int64
-	_          [128]byte // keeps workers off each other's cache lines
+	fence      atomic.Int32 // its own, so that it synchronises with nobody
+	_          [128]byte    // keeps workers off each other's cache lines
 }
 
 //go:norace

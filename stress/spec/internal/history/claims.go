@@ -17,6 +17,7 @@ const (
 	TakeToLaterTakes
 	UnlockToLock
 	Refinement
+	Recommended
 
 	// RealTime is the specifications that speak of real time.
 	RealTime = Linearizable | WeaklyLinearizable
@@ -27,7 +28,7 @@ func (c Claims) Has(others Claims) bool { return c&others != 0 }
 
 var claimNames = []string{
 	"Linearizable", "WeaklyLinearizable", "History", "EventGraph", "AbstractState",
-	"PutToTake", "PutToLaterPuts", "TakeToLaterTakes", "UnlockToLock", "Refinement",
+	"PutToTake", "PutToLaterPuts", "TakeToLaterTakes", "UnlockToLock", "Refinement", "Recommended",
 }
 
 // Names returns the public name of each specification in c.
@@ -42,11 +43,12 @@ func (c Claims) Names() []string {
 }
 
 // Timings is what an execution says about real time, for each specification
-// that asks.
+// that asks. A Timing is empty if its machine cannot produce the execution.
 type Timings struct {
-	Strict Timing // calls take effect before they return
-	Weak   Timing // calls take effect before their writes reach memory
-	Causal Timing // schedules are bound only by program order and reads-from
+	Interleaved Timing // as Strict, on a machine without store buffers
+	Strict      Timing // calls take effect before they return
+	Weak        Timing // calls take effect before their writes reach memory
+	Causal      Timing // schedules are bound only by program order and reads-from
 }
 
 // Judge returns the first condition of claims that h breaks, or nil. Refinement
@@ -58,6 +60,9 @@ func (h *History) Judge(claims Claims, timings Timings) *Violation {
 	}{
 		{Linearizable, func() *Violation { return h.Linearizable(timings.Strict) }},
 		{WeaklyLinearizable, func() *Violation { return h.Linearizable(timings.Weak) }},
+		{Recommended, func() *Violation { return h.Linearizable(timings.Interleaved) }},
+		{RealTime | LegalOrder, h.SharedTries},
+		{Recommended, h.Handover},
 		{EventGraph | AbstractState, h.EventGraph},
 		{AbstractState, func() *Violation { return h.AbstractState(timings.Causal) }},
 		{LegalOrder, h.Sequential},
@@ -89,7 +94,8 @@ func (h *History) AppendKey(key []byte, t Timings) []byte {
 			key = append(key, 0)
 		}
 	}
-	for _, r := range [...]Relation{h.HappensBefore, h.Seen, t.Strict.Deadline, t.Weak.Return, t.Weak.Deadline, t.Causal.Deadline} {
+	for _, r := range [...]Relation{h.HappensBefore, h.Seen, t.Strict.Deadline, t.Weak.Return, t.Weak.Deadline, t.Causal.Deadline, t.Interleaved.Deadline} {
+		key = append(key, byte(len(r)))
 		for _, set := range r {
 			key = binary.AppendUvarint(key, uint64(set))
 		}

@@ -45,11 +45,11 @@ func (h *History) EventGraph() *Violation {
 	switch h.Object.Kind {
 	case object.Exchanger:
 		return h.synchronisedPairs()
-	case object.Lock:
+	case object.Lock, object.Semaphore, object.RWLock:
 		if v := h.UnlockToLock(); v != nil {
 			return v
 		}
-		return h.justifiedTryLocks()
+		return h.justifiedTries(h.HappensBefore)
 	}
 	partner, v := h.match()
 	if v != nil {

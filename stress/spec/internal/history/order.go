@@ -100,7 +100,7 @@ func (h *History) Sequential() *Violation {
 	switch h.Object.Kind {
 	case object.Exchanger:
 		return h.overlappingPairs(condition, "%s happens before its partner %s", func(a, b int) bool { return h.HappensBefore[b].Has(a) })
-	case object.Lock:
+	case object.Lock, object.Semaphore, object.RWLock:
 		// Without this, a lock that does nothing would pass: sections that
 		// never synchronise can always be put one after another.
 		if v := h.UnlockToLock(); v != nil {

@@ -54,32 +54,3 @@ func (h *History) chained(condition string, calls Set) *Violation {
 	}
 	return search.explain(condition, "no legal order of the successful calls follows their synchronisation", "must come before it")
 }
-
-// UnlockToLock checks that critical sections come one after another, each
-// unlock synchronising with the next lock. It reads Seen.
-func (h *History) UnlockToLock() *Violation {
-	locks := h.where(true, object.Acquire)
-	for a := range locks.All() {
-		for b := range locks.All() {
-			// A successful lock is followed at once by its unlock.
-			if a < b && !h.Seen[b].Has(a+1) && !h.Seen[a].Has(b+1) {
-				return h.violation("unlock to the next lock", "%s does not synchronise with %s, nor %s with %s", a+1, b, b+1, a)
-			}
-		}
-	}
-	return nil
-}
-
-// justifiedTryLocks checks that some section may overlap each refused TryLock.
-func (h *History) justifiedTryLocks() *Violation {
-	for refused := range h.where(false, object.Acquire).All() {
-		justified := false
-		for lock := range h.where(true, object.Acquire).All() {
-			justified = justified || !h.HappensBefore[lock].Has(refused) && !h.HappensBefore[refused].Has(lock+1)
-		}
-		if !justified {
-			return h.violation("held", "%s, although every critical section happens before or after it", refused)
-		}
-	}
-	return nil
-}

@@ -22,6 +22,9 @@ type Timing struct {
 // appears to take effect at one moment between its beginning and its deadline.
 func (h *History) Linearizable(timing Timing) *Violation {
 	const condition = "real-time order"
+	if len(timing.Deadline) == 0 {
+		return nil // it admits none
+	}
 	if h.Object.Kind == object.Exchanger {
 		return h.overlappingPairs(condition, "%s can be over before its partner %s begins", func(a, b int) bool { return !timing.Deadline[a].Has(b) })
 	}

@@ -5,6 +5,7 @@ package object
 import (
 	"context"
 	"fmt"
+	"strings"
 )
 
 // Kind says which built-in specification an object claims, if any.
@@ -17,11 +18,25 @@ const (
 	Deque     Kind = "deque"
 	Lock      Kind = "lock"
 	Exchanger Kind = "exchanger"
+	Semaphore Kind = "semaphore"
+	RWLock    Kind = "reader-writer lock"
+	Set       Kind = "set"
+	Map       Kind = "map"
+	Counter   Kind = "counter"
 	Custom    Kind = "custom object"
 )
 
 // HoldsItems reports whether objects of this kind are containers.
 func (k Kind) HoldsItems() bool { return k == Queue || k == Stack || k == Deque }
+
+// SharesPermits reports whether several threads may hold an object of this kind at once.
+func (k Kind) SharesPermits() bool { return k == Semaphore || k == RWLock }
+
+// HasSections reports whether objects of this kind are acquired and released.
+func (k Kind) HasSections() bool { return k == Lock || k.SharesPermits() }
+
+// Modelled reports whether the operations of this kind bring their own model.
+func (k Kind) Modelled() bool { return k == Set || k == Map || k == Counter || k == Custom }
 
 // Action is what an operation means to a built-in specification.
 type Action uint8
@@ -45,12 +60,42 @@ func (a Action) Takes() bool { return a == TakeOldest || a == TakeNewest }
 type Object struct {
 	Kind     Kind
 	New      func() any
-	Ops      []*Op          // what scenarios are made of
-	Unlock   *Op            // follows each successful Acquire
-	Roles    map[string]int // the most threads that may play each role; absent or 0 is any number
-	Capacity int            // 0 is unbounded
-	Parties  int            // if not 0, the most threads, and they are not interchangeable
-	Initial  any            // a custom model's first state
+	Handle   func(shared any) any // if set, makes what one thread calls in place of the object
+	Ops      []*Op                // what scenarios are made of
+	Final    []*Op                // called after the threads, to show the state that they left
+	Roles    map[string]int       // the most threads that may play each role; absent or 0 is any number
+	Capacity int                  // items, where 0 is unbounded, or permits
+	Parties  int                  // if not 0, the most threads, and they are not interchangeable
+
+	// For Modelled operations.
+	Initial func() any          // the first state
+	Settle  func(Result) Result // if set, makes a result comparable, once the threads are done
+	MayWait bool                // only the model can tell which calls wait
+}
+
+// Instance is one object, as each thread sees it.
+type Instance struct {
+	shared  any
+	handles []any
+}
+
+// Instantiate makes an object for thread 0 and so many others.
+func (o *Object) Instantiate(threads int) Instance {
+	x := Instance{shared: o.New()}
+	if o.Handle != nil {
+		for range threads + 1 {
+			x.handles = append(x.handles, o.Handle(x.shared))
+		}
+	}
+	return x
+}
+
+// For returns what a thread is to call.
+func (x Instance) For(thread int) any {
+	if x.handles == nil {
+		return x.shared
+	}
+	return x.handles[thread]
 }
 
 // Op is one operation of an object.
@@ -60,7 +105,15 @@ type Op struct {
 	Waits  bool // blocks where a try call would fail
 	Role   string
 	Run    func(ctx context.Context, instance any, party, arg int) Result
-	Model  func(state any) (any, Result) // for Modelled only
+
+	// For Acquire, and Permits also for Release.
+	Permits int
+	Release *Op // follows if the call succeeds
+
+	// For Modelled.
+	Model        func(state any, arg int) Behaviour
+	WithItem     func(item int) string // if set, each call offers an item, and this shows the call
+	PassesNoData bool
 }
 
 // Result is what a call returned. It is comparable.
@@ -92,10 +145,12 @@ func (c Call) String() string {
 
 // Invocation shows the call without its result.
 func (c Call) Invocation() string {
-	switch c.Op.Action {
-	case Modelled:
+	switch action := c.Op.Action; {
+	case c.Op.WithItem != nil:
+		return c.Op.WithItem(c.Arg)
+	case action == Modelled || strings.HasSuffix(c.Op.Name, ")"):
 		return c.Op.Name
-	case Put, Exchange:
+	case action == Put || action == Exchange:
 		return fmt.Sprintf("%s(%d)", c.Op.Name, c.Arg)
 	}
 	return c.Op.Name + "()"

@@ -6,50 +6,38 @@ import (
 	"github.com/viewfront/viewfront/stress/spec/internal/object"
 )
 
-// mayBlock reports whether some schedule of s leaves a call waiting for ever
-// on the specification itself. Such a deadlock would be the scenario's fault.
-func (s Scenario) mayBlock(o *object.Object) bool {
+// checkWaits says if some schedule of s leaves a call waiting for ever on the
+// specification itself. Such a deadlock would be the scenario's fault. It also
+// passes on any fault of the model that it meets.
+func (s Scenario) checkWaits(o *object.Object) error {
 	waits := func(op *object.Op) bool { return op.Waits }
-	if o.Kind == object.Lock || !slices.ContainsFunc(o.Ops, waits) {
-		return false // every Acquire is followed by its own Release
+	// Every Acquire is followed by its own Release.
+	if o.Kind.HasSections() || !o.MayWait && !slices.ContainsFunc(o.Ops, waits) {
+		return nil
 	}
-	state := o.Start()
-	for _, op := range s.Setup {
-		var enabled bool
-		if state, enabled = stepAlone(o, state, op); !enabled {
-			return true
-		}
-	}
-	search := deadlockSearch{object: o, threads: s.Threads, seen: map[position]bool{}}
-	return search.from(position{state: state})
-}
-
-func stepAlone(o *object.Object, state any, op *object.Op) (any, bool) {
-	if op.Action == object.Exchange {
-		return state, !op.Waits
-	}
-	next, _, enabled := o.Apply(state, op, 0)
-	return next, enabled
+	search := deadlockSearch{object: o, threads: append([][]*object.Op{s.Setup}, s.Threads...), seen: map[position]bool{}}
+	return search.from(position{state: o.Start()})
 }
 
 type position struct {
 	state any
-	done  [MaxCalls]uint8 // calls finished by each thread
+	done  [MaxCalls + 1]uint8 // calls finished by the setup and by each thread
 }
 
 type deadlockSearch struct {
 	object  *object.Object
-	threads [][]*object.Op
+	threads [][]*object.Op // the first is the setup
 	seen    map[position]bool
 }
 
-func (d *deadlockSearch) from(p position) bool {
+func (d *deadlockSearch) from(p position) error {
 	if d.seen[p] {
-		return false
+		return nil
 	}
 	d.seen[p] = true
 	var unfinished []int
 	var moves []position
+	stuck := true
 	for t, ops := range d.threads {
 		if int(p.done[t]) == len(ops) {
 			continue
@@ -60,14 +48,66 @@ func (d *deadlockSearch) from(p position) bool {
 			for _, partner := range unfinished {
 				paired := next
 				paired.done[partner]++
-				moves = append(moves, paired)
+				moves, stuck = append(moves, paired), false
 			}
 		}
-		var enabled bool
-		if next.state, enabled = stepAlone(d.object, p.state, op); enabled {
+		b := d.alone(p.state, op)
+		if b.Err != nil {
+			return b.Err
+		}
+		for _, outcome := range b.Outcomes {
+			next.state = outcome.Next
 			moves = append(moves, next)
 		}
-		unfinished = append(unfinished, t)
+		unfinished, stuck = append(unfinished, t), stuck && b.MayWait
+		if t == 0 {
+			break
+		}
 	}
-	return len(moves) == 0 && len(unfinished) > 0 || slices.ContainsFunc(moves, d.from)
+	if stuck && len(unfinished) > 0 {
+		return errMayBlock
+	}
+	for _, next := range moves {
+		if err := d.from(next); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// alone is what op can do without a partner.
+func (d *deadlockSearch) alone(state any, op *object.Op) object.Behaviour {
+	switch {
+	case op.Action != object.Exchange:
+		return d.object.Behaviour(state, op, 0)
+	case op.Waits:
+		return object.Behaviour{MayWait: true}
+	}
+	return object.Behaviour{Outcomes: []object.Outcome{{Next: state}}}
+}
+
+// waitingOps returns the operations that can wait. If only the model can tell, it
+// asks that in the states nearest to the start.
+func waitingOps(o *object.Object) map[*object.Op]bool {
+	const mostStates = 200
+	waiting := map[*object.Op]bool{}
+	for _, op := range o.Ops {
+		waiting[op] = op.Waits
+	}
+	if !o.MayWait {
+		return waiting
+	}
+	states := []any{o.Start()}
+	for i := 0; i < min(len(states), mostStates); i++ {
+		for _, op := range o.Ops {
+			b := o.Behaviour(states[i], op, 0)
+			waiting[op] = waiting[op] || b.MayWait
+			for _, outcome := range b.Outcomes {
+				if !slices.Contains(states, outcome.Next) {
+					states = append(states, outcome.Next)
+				}
+			}
+		}
+	}
+	return waiting
 }

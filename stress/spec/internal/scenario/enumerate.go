@@ -47,7 +47,7 @@ func (e enumeration) ofSize(size Size) bool {
 // addThreads completes s in every way that uses up exactly what is left.
 func (e enumeration) addThreads(s Scenario, left Size) bool {
 	if left.Threads == 0 {
-		return s.mayBlock(e.object) || e.yield(s.clone())
+		return s.unfair(e.object) || e.yield(s.clone())
 	}
 	shortest := 1
 	if left.Threads == 1 {

@@ -36,7 +36,7 @@ func generate(o *object.Object, limit Size, fuzzer *fuzz.Fuzzer) (Scenario, bool
 	for range attempts {
 		var drafts []draft
 		fuzzer.Fuzz(&drafts)
-		if s := assemble(o, limit, drafts); len(s.Threads) > 0 && s.Check(o) == nil {
+		if s := assemble(o, limit, drafts); len(s.Threads) > 0 && !s.unfair(o) {
 			return s, true
 		}
 	}

@@ -31,9 +31,9 @@ func repertoires(o *object.Object, threads int) [][]*object.Op {
 		threads = min(threads, o.Parties)
 	}
 	allowed := make([][]*object.Op, threads)
-	first, dealt := map[string]int{}, 0
+	first, dealt, waits := map[string]int{}, 0, waitingOps(o)
 	for _, op := range o.Ops {
-		if op.Action == object.Close || op.Waits && o.Kind != object.Lock {
+		if op.Action == object.Close || waits[op] && op.Action != object.Acquire {
 			continue
 		}
 		players := threads

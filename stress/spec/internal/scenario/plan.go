@@ -14,7 +14,8 @@ type Step struct {
 type Span struct{ Start, End int }
 
 // Plan is a scenario spelt out: items are numbered from 1, each lock call has
-// its unlock, and a container is drained at the end to show what it still holds.
+// its unlock, and calls at the end, such as those that drain a container, show
+// the state that is left.
 type Plan struct {
 	Steps   []Step
 	Setup   Span
@@ -37,6 +38,9 @@ func (s Scenario) Plan(o *object.Object) *Plan {
 			p.Steps = append(p.Steps, Step{Call: object.Call{Op: op}, Follows: i > 0})
 		}
 	}
+	for _, op := range o.Final {
+		p.Steps = append(p.Steps, Step{Call: object.Call{Op: op}})
+	}
 	p.Drain.End = len(p.Steps)
 	return p
 }
@@ -45,13 +49,13 @@ func (p *Plan) add(o *object.Object, thread int, ops []*object.Op) Span {
 	start := len(p.Steps)
 	for _, op := range ops {
 		call := object.Call{Op: op, Thread: thread}
-		if op.Action == object.Put || op.Action == object.Exchange {
+		if op.Action == object.Put || op.Action == object.Exchange || op.WithItem != nil {
 			p.Items++
 			call.Arg = p.Items
 		}
 		p.Steps = append(p.Steps, Step{Call: call})
 		if op.Action == object.Acquire {
-			p.Steps = append(p.Steps, Step{Call: object.Call{Op: o.Unlock, Thread: thread}, Follows: true})
+			p.Steps = append(p.Steps, Step{Call: object.Call{Op: op.Release, Thread: thread}, Follows: true})
 		}
 	}
 	return Span{start, len(p.Steps)}

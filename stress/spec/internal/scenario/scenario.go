@@ -90,10 +90,13 @@ func (s Scenario) Check(o *object.Object) error {
 	if err := s.checkRoles(o); err != nil {
 		return err
 	}
-	if s.mayBlock(o) {
-		return errMayBlock
-	}
-	return nil
+	return s.checkWaits(o)
+}
+
+// unfair reports whether s is to be left out. One in which the model is at fault
+// is kept, so that [Scenario.Check] can report that.
+func (s Scenario) unfair(o *object.Object) bool {
+	return s.checkRoles(o) != nil || s.checkWaits(o) == errMayBlock
 }
 
 // checkRoles leaves the setup out: it is over before any thread starts.

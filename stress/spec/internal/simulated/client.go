@@ -26,7 +26,7 @@ type record struct {
 // execution is one run of a plan.
 type execution struct {
 	plan     *scenario.Plan
-	instance any
+	instance object.Instance
 	main     graph.Thread
 	records  []record
 
@@ -41,15 +41,18 @@ func Watch(o *object.Object, plan *scenario.Plan, stepped *bool) func(*sim.Threa
 	return func(t *sim.Thread) {
 		x := &execution{plan: plan}
 		x.run(t, o)
-		for _, rec := range x.records {
-			*stepped = *stepped || rec.begin != rec.end
-		}
+		t.Run().OnComplete(func() *sim.Violation {
+			for _, rec := range x.records {
+				*stepped = *stepped || rec.begin != rec.end
+			}
+			return nil
+		})
 	}
 }
 
 // run performs the plan on a fresh object, with t as its main thread.
 func (x *execution) run(t *sim.Thread, o *object.Object) {
-	x.main, x.instance = t.Point().Thread, o.New()
+	x.main, x.instance = t.Point().Thread, o.Instantiate(len(x.plan.Threads))
 	x.records = make([]record, len(x.plan.Steps))
 	x.perform(t, x.plan.Setup)
 	threads := make([]*sim.Thread, len(x.plan.Threads))
@@ -75,7 +78,7 @@ func (x *execution) perform(t *sim.Thread, span scenario.Span) {
 			sim.Store(t, &x.data[step.Arg], 1, graph.Relaxed)
 		}
 		rec.begin = t.Point()
-		rec.result = step.Op.Run(context.Background(), x.instance, step.Party(), step.Arg)
+		rec.result = step.Op.Run(context.Background(), x.instance.For(step.Thread), step.Party(), step.Arg)
 		rec.end, rec.made = t.Point(), true
 		if x.data != nil && rec.result.OK {
 			x.useData(t, step.Op, rec)

@@ -2,8 +2,10 @@ package simulated
 
 import (
 	"encoding/binary"
+	"hash/maphash"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/sim"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 	"github.com/viewfront/viewfront/stress/spec/internal/history"
@@ -12,11 +14,11 @@ import (
 )
 
 // Body returns a simulated program that runs plan and judges each complete
-// execution by claims, on a machine with or without store buffers. Refinement
-// is judged against allowed.
-func Body(o *object.Object, plan *scenario.Plan, claims history.Claims, buffered bool, allowed Outcomes) func(*sim.Thread) {
-	j := &judge{claims: claims &^ history.Refinement, passed: map[string]bool{}, results: map[any]int{}}
-	j.history.Object, j.machine.buffered = o, buffered
+// execution by claims. The search is under the model m. Refinement is judged
+// against allowed.
+func Body(o *object.Object, plan *scenario.Plan, claims history.Claims, m model.Model, allowed Outcomes) func(*sim.Thread) {
+	j := &judge{claims: claims &^ history.Refinement, model: m, passed: map[string]bool{}, seed: maphash.MakeSeed()}
+	j.history.Object = o
 	return func(t *sim.Thread) {
 		x := &execution{plan: plan}
 		if claims.Has(history.Refinement) {
@@ -24,6 +26,11 @@ func Body(o *object.Object, plan *scenario.Plan, claims history.Claims, buffered
 		}
 		run := t.Run()
 		run.OnComplete(func() *sim.Violation {
+			if o.Settle != nil {
+				for i := range x.records {
+					x.records[i].result = o.Settle(x.records[i].result)
+				}
+			}
 			if v := j.judge(run.Graph(), x); v != nil || x.data == nil {
 				return v
 			}
@@ -39,14 +46,15 @@ const mostRemembered = 1 << 16
 // judge holds buffers that serve every execution of one plan.
 type judge struct {
 	claims    history.Claims
+	model     model.Model
 	history   history.History
 	timings   history.Timings
 	intervals []interval
 	machine   machine
 
-	passed  map[string]bool // many executions share a history
-	results map[any]int     // numbers custom results for the key
-	key     []byte
+	passed map[string]bool // many executions share a history
+	seed   maphash.Seed
+	key    []byte
 }
 
 func (j *judge) judge(g *graph.Graph, x *execution) *sim.Violation {
@@ -56,12 +64,10 @@ func (j *judge) judge(g *graph.Graph, x *execution) *sim.Violation {
 	j.collect(x)
 	j.relate(g, x.main)
 	j.key = j.history.AppendKey(j.key[:0], j.timings)
-	if j.history.Object.Kind == object.Custom {
+	if j.history.Object.Kind.Modelled() {
+		// A result lives in its execution's memory, so only a hash may be kept.
 		for _, call := range j.history.Calls {
-			if _, known := j.results[call.Result.Custom]; !known {
-				j.results[call.Result.Custom] = len(j.results) + 1
-			}
-			j.key = binary.AppendUvarint(j.key, uint64(j.results[call.Result.Custom]))
+			j.key = binary.LittleEndian.AppendUint64(j.key, maphash.Comparable(j.seed, call.Result.Custom))
 		}
 	}
 	if j.passed[string(j.key)] {
@@ -102,10 +108,11 @@ func (j *judge) collect(x *execution) {
 func (j *judge) relate(g *graph.Graph, main graph.Thread) {
 	h, t := &j.history, &j.timings
 	if j.claims.Has(history.RealTime) {
-		returns, flushes := zeroed(t.Weak.Return, len(h.Calls)), zeroed(t.Weak.Deadline, len(h.Calls))
-		j.machine.g = g
-		j.machine.timings(main, j.intervals, h.Program, returns, flushes)
-		t.Strict, t.Weak = history.Timing{Return: returns, Deadline: returns}, history.Timing{Return: returns, Deadline: flushes}
+		t.Weak = j.time(g, main, j.model != model.SC, t.Weak)
+		t.Strict = history.Timing{Return: t.Weak.Return, Deadline: t.Weak.Return}
+	}
+	if j.claims.Has(history.Recommended) {
+		t.Interleaved = j.time(g, main, false, t.Interleaved) // with no buffers, a write is in memory by the return
 	}
 	if j.claims&^history.RealTime != 0 {
 		h.Seen = j.begunBeforeEnd(g, h.Seen, (*graph.Graph).Seen)
@@ -115,6 +122,19 @@ func (j *judge) relate(g *graph.Graph, main graph.Thread) {
 		caused := j.begunBeforeEnd(g, t.Causal.Return, (*graph.Graph).Caused)
 		t.Causal = history.Timing{Return: caused, Deadline: caused}
 	}
+}
+
+// time returns when calls return and when their writes reach memory, in old's
+// buffers, or nothing if the machine cannot produce g.
+func (j *judge) time(g *graph.Graph, main graph.Thread, buffered bool, old history.Timing) history.Timing {
+	m := &j.machine
+	m.g, m.buffered = g, buffered
+	if certain := j.model == model.SC || j.model == model.TSO && buffered; !certain && !m.admits() {
+		return history.Timing{Return: old.Return[:0], Deadline: old.Deadline[:0]}
+	}
+	t := history.Timing{Return: zeroed(old.Return, len(j.intervals)), Deadline: zeroed(old.Deadline, len(j.intervals))}
+	m.timings(main, j.intervals, j.history.Program, t.Return, t.Deadline)
+	return t
 }
 
 // begunBeforeEnd relates a to b if past, which counts a thread's events before

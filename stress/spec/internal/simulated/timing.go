@@ -21,6 +21,7 @@ import (
 type machine struct {
 	g        *graph.Graph
 	buffered bool
+	trial    trial
 
 	visible []history.Set // by event: begun when other threads can first see it
 	read    []history.Set // by write: begun by the time of its last read
@@ -94,10 +95,11 @@ func (m *machine) grow(set *history.Set, more history.Set) {
 	*set |= more
 }
 
-func zeroed(sets []history.Set, n int) []history.Set {
-	if cap(sets) < n {
-		return make([]history.Set, n)
+// zeroed returns n zeros, in s's memory if they fit.
+func zeroed[S ~[]E, E any](s S, n int) S {
+	if cap(s) < n {
+		return make(S, n)
 	}
-	clear(sets[:n])
-	return sets[:n]
+	clear(s[:n])
+	return s[:n]
 }

@@ -98,13 +98,13 @@ func fromGraphs(t *testing.T, calls []call, m model.Model) facts {
 		}})
 	}
 	o := &object.Object{New: func() any { return new(fact) }}
-	j, got := &judge{claims: history.RealTime, machine: machine{buffered: m == model.TSO}}, facts{}
+	j, got := &judge{claims: history.RealTime, model: m}, facts{}
 	result := sim.Explore(t.Context(), sim.Options{Model: m}, func(main *sim.Thread) {
 		x := &execution{plan: s.Plan(o)}
 		main.Run().OnComplete(func() *sim.Violation {
 			j.collect(x)
 			j.relate(main.Run().Graph(), x.main)
-			f := *x.instance.(*fact)
+			f := *x.instance.For(0).(*fact)
 			got.add(f, len(calls), func(a, b int, flushed bool) bool {
 				return flushed && !j.timings.Weak.Deadline[a].Has(b) || !flushed && !j.timings.Strict.Deadline[a].Has(b)
 			})
