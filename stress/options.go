@@ -18,6 +18,7 @@ const (
 	Assertion Kind = "assertion" // Errorf, Fatalf, or an outcome that is ruled out
 	Panic     Kind = "panic"     // a thread panicked
 	Deadlock  Kind = "deadlock"  // a thread is blocked for ever
+	Leak      Kind = "leak"      // a goroutine is still blocked, for ever, after the test
 	Livelock  Kind = "livelock"  // a thread spins for ever
 	Race      Kind = "race"      // two unordered accesses to a vmem.Plain, one of them a write
 	Spec      Kind = "spec"      // a specification is broken

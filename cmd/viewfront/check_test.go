@@ -55,7 +55,7 @@ func TestFailingRows(t *testing.T) {
 func TestTable(t *testing.T) {
 	o := checkShop(t, "orders", "-run", "PassExpected|PassSkipped|PassOutcomes|Parallel/two|FailSecondRun", "-v")
 	wantText(t, o.stdout, "VERDICT", "TestPassParallel/two", "(found the expected assertion)", "stale <data>", "not today",
-		"1  00\n", "Replay: viewfront check ./testdata/shop/orders -replay vf1.", "3 verified, 1 failed, 1 skipped")
+		"1  00\n", "Replay: viewfront check ./testdata/shop/orders -replay vf1.", "3 verified, 0 sampled, 1 failed, 0 refused, 1 skipped")
 	if o.code != 1 || strings.Contains(o.stdout, "\x1b") || strings.Contains(o.stdout, "three") {
 		t.Errorf("exit code %d, and:\n%s", o.code, o.stdout)
 	}
@@ -67,6 +67,18 @@ func TestAnotherModel(t *testing.T) {
 	o := checkShop(t, "orders", "-json", "-model", "ra", "-run", "TwoModels")
 	wantRows(t, o.records(t, 2), withCount)
 	wantText(t, o.stderr, "written only for sc and tso")
+}
+
+func TestFlagsOfGoTest(t *testing.T) {
+	wantRows(t, checkShop(t, "orders", "-json", "-run", "PassParallel|PassRelease", "-skip", "Release|Parallel/two").records(t, 0), withCount,
+		"TestPassParallel/three rc11 verified 90")
+	o := checkShop(t, "orders", "-json", "-run", "Arguments", "-short", "-args", "-greeting", "it's me", "rest")
+	wantText(t, o.records(t, 1)["TestArguments rc11"].Message, "true it's me [rest]")
+	wantText(t, o.stderr, " -short -replay vf1.", ` -args -greeting 'it'\''s me' rest`)
+	o = checkShop(t, "orders", "-run", "PassRelease|PassOutcomes", "-args", "-unheard")
+	if wantText(t, o.stdout, "--- refused: 2 tests", "not defined: -unheard"); o.code != 2 {
+		t.Errorf("an unknown argument gave exit code %d", o.code)
+	}
 }
 
 func TestNoTestMatches(t *testing.T) {

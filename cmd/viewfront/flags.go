@@ -14,10 +14,38 @@ import (
 // mostWorkers stops a slip of the finger from starting thousands of processes.
 const mostWorkers = 1024
 
-// parseAnywhere parses flags before, between and after the operands, up to a "--".
+// restFlag is a flag that takes all the arguments after it, as go test's -args does.
+type restFlag struct {
+	rest *[]string
+	met  bool
+}
+
+func (f *restFlag) String() string   { return "" }
+func (f *restFlag) IsBoolFlag() bool { return true }
+
+// Set returns an error because nothing else stops package flag.
+func (f *restFlag) Set(value string) error {
+	f.met = value == "true"
+	return errors.New("put the tests' arguments after it, with a space")
+}
+
+// takeRest gives the unparsed arguments to the restFlag that ended the parsing, if one did.
+func takeRest(flags *flag.FlagSet) (taken bool) {
+	flags.VisitAll(func(f *flag.Flag) {
+		if r, ok := f.Value.(*restFlag); ok && r.met {
+			*r.rest, taken = flags.Args(), true
+		}
+	})
+	return taken
+}
+
+// parseAnywhere parses flags before, between and after the operands, up to a "--" or a restFlag.
 func parseAnywhere(flags *flag.FlagSet, args []string) (operands []string, err error) {
 	for {
 		if err := flags.Parse(args); err != nil {
+			if takeRest(flags) {
+				return operands, nil
+			}
 			if name, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: "); ok {
 				var names []string
 				flags.VisitAll(func(f *flag.Flag) { names = append(names, "-"+f.Name) })

@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
-	"sync"
-	"time"
 
 	"github.com/viewfront/viewfront/internal/driver"
 	"github.com/viewfront/viewfront/internal/engine/model"
@@ -48,10 +46,8 @@ func runLitmus(ctx context.Context, c *console, paths []string, o litmus.Options
 		return c.unusable(errors.New(`name a litmus file, a folder of them, or "-" for standard input`))
 	}
 	defer c.status("")
-	var firstHeard sync.Map // from a file to when its progress was first reported
-	o.Progress = func(file string, executions int64, fraction float64) {
-		since, _ := firstHeard.LoadOrStore(file, time.Now())
-		c.status(report.Harmless(filepath.Base(file)) + " " + describeProgress(executions, fraction, time.Since(since.(time.Time))))
+	o.Progress = func(file string, executions int64) {
+		c.status(fmt.Sprintf("%s %d executions", report.Harmless(filepath.Base(file)), executions))
 	}
 	switch err := litmus.RunFiles(ctx, paths, o, c.stdin, c.stdout, c.stderr); {
 	case err == nil:

@@ -14,6 +14,7 @@ import (
 
 	"github.com/viewfront/viewfront/internal/driver"
 	"github.com/viewfront/viewfront/internal/engine/model"
+	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/internal/report"
 )
 
@@ -33,6 +34,7 @@ type session struct {
 	json       bool
 	verbose    bool
 	html, dot  string
+	junit      string
 }
 
 // builder compiles the tests that match the patterns. If only some packages
@@ -44,7 +46,18 @@ func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options)
 	s := &session{subcommand: subcommand, options: defaults}
 	o := &s.options
 	flags.StringVar(&o.Run, "run", "", "run only the tests that match `regexp`, as go test does")
+	flags.StringVar(&o.Skip, "skip", "", "leave out the tests that match `regexp`, as go test does")
+	flags.BoolVar(&o.Short, "short", false, "make testing.Short report true")
+	flags.Var(&restFlag{rest: &o.Args}, "args", "pass the rest of the command line to the tests")
 	modelsFlag(flags, &o.Models)
+	flags.Func("leaks", "`which` goroutines fail a test by staying blocked after it: \"all\", \"none\",\nor \"default\" for all but idle workers", func(v string) (err error) {
+		o.Leaks, err = harness.ParseLeaks(v)
+		return err
+	})
+	flags.Func("slack", "a failed assertion counts only if no timer overtook a runnable goroutine\nby more than this `duration` (default "+harness.DefaultSlack.String()+")", func(v string) (err error) {
+		o.Slack, err = harness.ParseSlack(v)
+		return err
+	})
 	flags.DurationVar(&o.Timeout, "timeout", o.Timeout, "time limit for each test and model; 0 for none")
 	flags.Func("sample", "explore `N` random executions of each test instead of all", func(v string) (err error) {
 		if o.Samples, err = strconv.Atoi(v); err != nil || o.Samples < 1 {
@@ -69,6 +82,7 @@ func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options)
 	flags.BoolVar(&s.verbose, "v", false, "also print outcomes, skipped tests and the traces of expected faults")
 	flags.StringVar(&s.html, "html", "", "draw the failing executions on one self-contained page in `file`")
 	flags.StringVar(&s.dot, "dot", "", "write the failing executions for Graphviz to `file`")
+	flags.StringVar(&s.junit, "junit", "", "write the results as JUnit XML to `file`")
 	return s
 }
 
@@ -104,6 +118,7 @@ func parseModel(name string) (m model.Model, err error) {
 func (s *session) runner(tag, noun string, build builder) runner {
 	return func(ctx context.Context, c *console, patterns []string) int {
 		patterns = orHere(patterns)
+		began := time.Now()
 		spec, end, err := beginBuild(c, s.options, tag, s.tags)
 		if err != nil {
 			return c.unusable(err)
@@ -118,17 +133,19 @@ func (s *session) runner(tag, noun string, build builder) runner {
 			c.unusable(buildErr)
 		}
 
-		t := newTable(c, s, packages)
+		t := newTable(c, s, packages, began)
 		rows := driver.Run(ctx, packages, s.options, driver.Observer{Row: t.row, Skip: t.skip, Progress: t.progress})
 		t.finish(rows)
+		problem := buildErr
 		if len(rows) == 0 && buildErr == nil {
-			c.unusable(s.noTest(noun, patterns, t.skips))
+			problem = s.noTest(noun, patterns, t.skips)
+			c.unusable(problem)
 		}
-		drawErr := errors.Join(draw(c, s.html, report.HTML, rows), draw(c, s.dot, report.DOT, rows))
-		if drawErr != nil {
-			c.unusable(drawErr)
+		writeErr := errors.Join(draw(c, s.html, report.HTML, rows), draw(c, s.dot, report.DOT, rows), t.saveJUnit(rows, problem))
+		if writeErr != nil {
+			c.unusable(writeErr)
 		}
-		return driver.ExitCode(rows, buildErr != nil || drawErr != nil)
+		return driver.ExitCode(rows, problem != nil || writeErr != nil)
 	}
 }
 
@@ -163,6 +180,8 @@ func (s *session) noTest(noun string, patterns []string, skips []driver.Skip) er
 		return fmt.Errorf("every %s that matched in %s was skipped; %s: %s", noun, where, skips[0].Test, report.Harmless(skips[0].Reason))
 	case s.options.Replay != "":
 		return fmt.Errorf("the replay token belongs to no %s in %s", noun, where)
+	case s.options.Skip != "":
+		return fmt.Errorf("no %s in %s matches -run %q and not -skip %q", noun, where, s.options.Run, s.options.Skip)
 	case s.options.Run != "":
 		return fmt.Errorf("no %s in %s matches -run %q", noun, where, s.options.Run)
 	case s.subcommand == "check":

@@ -3,10 +3,13 @@ package main
 import (
 	"bytes"
 	"flag"
+	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"testing"
-	"time"
+
+	"github.com/viewfront/viewfront/internal/driver"
 )
 
 func TestUsage(t *testing.T) {
@@ -32,6 +35,10 @@ func TestUsage(t *testing.T) {
 		{"check -workers -1", 2, "want a number"},
 		{"check -timeout -1s", 2, "negative"},
 		{"check -run (", 2, "-run: error parsing regexp"},
+		{"test -skip (", 2, "-skip: error parsing regexp"},
+		{"test -leaks some", 2, `want "default", "all" or "none"`},
+		{"test -slack -1ms", 2, "0 or more"},
+		{"test -args=-x", 2, "with a space"},
 		{"check -replay nonsense", 2, "not a whole replay token"},
 		{"check -replay vf9.a.b.sc..c", 2, `has version "vf9"`},
 		{"check -replay vf1.a.b.rc11..vf1-AAEAAb2FgVc -model tso", 2, "is for the model rc11"},
@@ -67,12 +74,13 @@ func TestFlagsGoAnywhere(t *testing.T) {
 	}
 }
 
-func TestProgressEstimatesTheRest(t *testing.T) {
-	if got, want := describeProgress(900, 0.25, 10*time.Second), "900 executions, about 25%, 31s left"; got != want {
-		t.Errorf("got %q, want %q", got, want)
-	}
-	if got, want := describeProgress(900, 1e-30, time.Hour), "days left"; !strings.HasSuffix(got, want) {
-		t.Errorf("got %q, want it to end in %q", got, want)
+func TestArgsTakesTheRest(t *testing.T) {
+	flags := flag.NewFlagSet("", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	s := newSession("test", flags, driver.Options{})
+	operands, err := parseAnywhere(flags, strings.Fields("x -run -args y -args -json z -- -args"))
+	if o := s.options; err != nil || s.json || o.Run != "-args" || fmt.Sprint(operands, o.Args) != "[x y] [-json z -- -args]" {
+		t.Errorf("got %q, %+v, %v", operands, s, err)
 	}
 }
 

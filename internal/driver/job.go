@@ -111,7 +111,6 @@ func (j *job) progress() (Progress, bool) {
 	p.Elapsed = time.Since(j.since)
 	for _, m := range j.parts {
 		p.Executions += m.Result.Executions
-		p.Fraction = max(p.Fraction, m.Fraction)
 	}
 	return p, p.Test != ""
 }

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -16,13 +17,18 @@ import (
 // Options says which tests to run, and how.
 type Options struct {
 	Run     string        // as for go test
+	Skip    string        // as for go test
+	Short   bool          // as for go test
+	Args    []string      // for each test process, after the other arguments
 	Models  []string      // nil for each test's own
 	Timeout time.Duration // for each test and model; 0 for none
 	Samples int
 	Seed    uint64
 	Replay  string
 	Deep    bool
-	Env     []string // added to the environment of each test process
+	Leaks   harness.Leaks
+	Slack   *time.Duration // nil for the default
+	Env     []string       // added to the environment of each test process
 
 	// Workers is the number of processes, which then share each search.
 	// With 0, there is one for each core, and each has a test to itself.
@@ -37,7 +43,10 @@ type Options struct {
 // Validate reports options that cannot be honoured.
 func (o Options) Validate() error {
 	if _, err := parsePattern(o.Run); err != nil {
-		return err
+		return fmt.Errorf("-run: %w", err)
+	}
+	if _, err := parsePattern(o.Skip); err != nil {
+		return fmt.Errorf("-skip: %w", err)
 	}
 	if o.Timeout < 0 {
 		return fmt.Errorf("-timeout %v is negative", o.Timeout)
@@ -58,7 +67,30 @@ func (o Options) Validate() error {
 }
 
 // Selects reports whether the options select this top-level test.
-func (o Options) Selects(test string) bool { return o.testFlag(test) != "" }
+func (o Options) Selects(test string) bool { return o.testFlag(test) != "" && !o.skips(test) }
+
+// skips reports whether -skip leaves out all of this top-level test. As in
+// go test, the first alternative that matches decides.
+func (o Options) skips(test string) bool {
+	if o.Skip == "" {
+		return false
+	}
+	alternatives, _ := parsePattern(o.Skip)
+	i := slices.IndexFunc(alternatives, func(a alternative) bool { return a.top.MatchString(test) })
+	return i >= 0 && alternatives[i].rest == ""
+}
+
+// arguments returns the command line of the process that runs this top-level test.
+func (o Options) arguments(test string) []string {
+	args := []string{"-test.v=test2json", "-test.paniconexit0", "-test.run=" + o.testFlag(test)}
+	if o.Skip != "" {
+		args = append(args, "-test.skip="+o.Skip)
+	}
+	if o.Short {
+		args = append(args, "-test.short")
+	}
+	return append(args, o.Args...)
+}
 
 // testFlag returns the value of -test.run that runs only this top-level test,
 // and those of its subtests that are selected. It is "" if there are none.
@@ -98,7 +130,7 @@ func parsePattern(pattern string) ([]alternative, error) {
 		for i, level := range levels {
 			re, err := regexp.Compile(level)
 			if err != nil {
-				return nil, fmt.Errorf("-run: %w", err)
+				return nil, err
 			}
 			if i == 0 {
 				alternatives = append(alternatives, alternative{re, branch[len(level):]})

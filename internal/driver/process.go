@@ -120,9 +120,9 @@ func (j *job) command(shared bool, scratch string) *exec.Cmd {
 	o := j.options
 	settings, _ := json.Marshal(harness.Settings{
 		Protocol: harness.Protocol, Models: o.Models, Timeout: o.Timeout, Samples: o.Samples, Seed: o.Seed, Replay: o.Replay,
-		Shard: o.Shard, Shards: o.Shards, Shared: shared, Guarded: j.pkg.Guarded,
+		Leaks: o.Leaks, Slack: o.Slack, Shard: o.Shard, Shards: o.Shards, Shared: shared, Guarded: j.pkg.Guarded,
 	})
-	cmd := exec.Command(j.pkg.Binary, "-test.v=test2json", "-test.paniconexit0", "-test.run="+o.testFlag(j.test.Name))
+	cmd := exec.Command(j.pkg.Binary, o.arguments(j.test.Name)...)
 	cmd.Dir = j.pkg.Dir
 	cmd.Env = append(cmd.Environ(), harness.SettingsVariable+"="+string(settings), "TMPDIR="+scratch)
 	cmd.Env = append(cmd.Env, o.Env...)

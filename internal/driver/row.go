@@ -23,7 +23,6 @@ type Skip struct{ Package, Test, Reason string }
 type Progress struct {
 	Package, Test, Model string
 	Executions           int64
-	Fraction             float64       // of the current search: an estimate, or 0 if there is none
 	Elapsed              time.Duration // in the current search
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -14,6 +15,9 @@ import (
 
 // mostOutput bounds what is kept of one test's output, which is its end.
 const mostOutput = 64 << 10
+
+// badFlag matches package flag's complaints.
+var badFlag = regexp.MustCompile(`(?m)^(flag provided but not defined|flag needs an argument|bad flag syntax|invalid (boolean )?value .* for (flag )?-).*`)
 
 // transcript is what one test process said, and how it ended.
 type transcript struct {
@@ -141,6 +145,8 @@ func (t *transcript) conclude() (rows []Row, failedOutside bool) {
 	switch {
 	case t.unusable != nil:
 		t.overruleUnfinished(harness.Result{Verdict: harness.Refused, Reason: t.unusable.Error()})
+	case !t.ended && len(t.tests) == 0 && badFlag.MatchString(t.said("")):
+		t.overruleUnfinished(harness.Result{Verdict: harness.Refused, Reason: "the tests do not accept -args: " + badFlag.FindString(t.said(""))})
 	case !t.ended && t.cutShort != "":
 		t.overruleUnfinished(harness.Result{Verdict: harness.Incomplete, Reason: t.cutShort})
 	case !t.ended && !failedOutside || t.exit != nil && !t.explained(top):

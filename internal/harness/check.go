@@ -31,7 +31,6 @@ type Check struct {
 	search   string  // the name of the one under way
 	tally    *Result // where its executions put their outcomes
 	explored int64   // by this process, in finished searches
-	sampled  float64 // the share of its samples that are done, if it samples
 	advanced time.Time
 	replayed bool
 }
@@ -174,19 +173,14 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 		return Result{Verdict: Incomplete, Reason: whyStopped(ctx)}
 	}
 	o.Model, o.MaxSteps, o.OrdinaryGo = c.model, c.config.MaxSteps, c.config.OrdinaryGo
-	o.Progress = func(p sim.Progress) {
-		if o.Search == sim.Random || o.Search == sim.PCT {
-			p.Fraction = c.sampled
-		}
-		c.advance(p.Executions, p.Fraction)
-	}
+	o.Progress = func(p sim.Progress) { c.advance(p.Executions) }
 	r := Result{}
 	c.tally = &r
 	o.Restart = func() { r = Result{} }
 	found := sim.Explore(ctx, o, body)
 	running.Store(nil)
 	c.explored += found.Executions
-	c.advance(0, c.sampled)
+	c.advance(0)
 
 	r.Verdict, r.Executions, r.Reason, r.Warnings = verdicts[found.Verdict], found.Executions, found.Reason, found.Warnings
 	r.Indivisible = found.Indivisible
@@ -199,9 +193,6 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 	}
 	if err := ctx.Err(); err != nil && (r.Reason == err.Error() || r.Reason == context.Cause(ctx).Error()) {
 		r.Reason = whyStopped(ctx)
-		if found.Fraction > 0 && o.Search != sim.Random && o.Search != sim.PCT {
-			r.Reason += fmt.Sprintf(", with about %.2g%% of the search covered", min(100*found.Fraction, 99))
-		}
 	}
 	return r
 }
@@ -218,12 +209,12 @@ func whyStopped(ctx context.Context) string {
 }
 
 // advance tells the command how far the check has come, if it has not heard lately.
-func (c *Check) advance(executions int64, fraction float64) {
+func (c *Check) advance(executions int64) {
 	if command != nil && time.Since(c.advanced) >= progressInterval {
 		c.advanced = time.Now()
 		command.tell(Message{
 			Kind: Advance, Test: c.t.Name(), Model: c.modelName, Search: c.search,
-			Result: Result{Executions: c.explored + executions}, Fraction: fraction,
+			Result: Result{Executions: c.explored + executions},
 		})
 	}
 }

@@ -28,6 +28,8 @@ type Settings struct {
 	Samples  int
 	Seed     uint64
 	Replay   string
+	Leaks    Leaks
+	Slack    *time.Duration // nil for DefaultSlack
 
 	Shard, Shards int  // Shard counts from 0; Shards is 0 if there are none
 	Shared        bool // other processes may join this one's searches
@@ -112,7 +114,7 @@ type MessageKind string
 // The messages. Those about a search are sent only if [Settings.Shared].
 const (
 	BeginCheck MessageKind = "begin"    // Test, Model
-	Advance    MessageKind = "progress" // Test, Model, Search, Result.Executions, Fraction
+	Advance    MessageKind = "progress" // Test, Model, Search, Result.Executions
 	EndCheck   MessageKind = "end"      // Test, Model, Result, Elapsed, Wrapped
 	SkipCheck  MessageKind = "skip"     // Test, Result.Reason
 	RefuseAll  MessageKind = "refuse"   // Result.Reason; the process cannot reach its tests
@@ -130,7 +132,6 @@ type Message struct {
 	Test, Model string
 	Search      string
 	Result      Result
-	Fraction    float64
 	Units       int
 	Elapsed     time.Duration
 	Wrapped     bool // the testing.TB is the test's own type, which may absorb a failure on purpose

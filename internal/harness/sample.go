@@ -28,7 +28,6 @@ func (c *Check) sample(ctx context.Context, key string, n int, claim func(int) b
 		}
 		if claim == nil || claim(batch) {
 			r.Add(c.simulate(ctx, key, o, body))
-			c.sampled = float64(n-left) / float64(n)
 		}
 	}
 	return r

@@ -111,7 +111,7 @@ func (b *batch) evaluate(ctx context.Context, file string) (*Result, error) {
 	}
 	o := b.Options
 	if o.Progress != nil {
-		o.Progress = func(_ string, executions int64, fraction float64) { b.Progress(file, executions, fraction) }
+		o.Progress = func(_ string, executions int64) { b.Progress(file, executions) }
 	}
 	return Run(ctx, test, o)
 }

@@ -29,9 +29,8 @@ type Options struct {
 	Workers int // 0 means one for each core
 
 	// Progress, if set, is called a few times a second during a long search,
-	// one call at a time. name is the test's, or from RunFiles the file's. The
-	// fraction that is done is an estimate.
-	Progress func(name string, executions int64, fraction float64)
+	// one call at a time. name is the test's, or from RunFiles the file's.
+	Progress func(name string, executions int64)
 }
 
 // Run explores every execution of a test.
@@ -57,15 +56,14 @@ func Run(ctx context.Context, test *syntax.Test, o Options) (*Result, error) {
 	for i := range tallies {
 		tallies[i] = newTally(c, r.shown, findRaces)
 	}
-	progress := &progress{name: test.Name, report: o.Progress, orders: c.orders}
+	progress := &progress{name: test.Name, report: o.Progress}
 	for order := range c.orders {
 		if order > 0 {
 			routines, _ = c.compile(order) // every order is within the limits if one is
 		}
-		progress.begin(order, workers)
+		progress.begin(workers)
 		if err := explore(ctx, o.Model, routines, tallies, progress); ctx.Err() != nil && err != nil {
-			executions, fraction := progress.total()
-			return nil, fmt.Errorf("%w: stopped after %d executions, about %.0f%% of the search: %w", ErrIncomplete, executions, 100*fraction, err)
+			return nil, fmt.Errorf("%w: stopped after %d executions: %w", ErrIncomplete, progress.total(), err)
 		} else if err != nil {
 			return nil, err
 		}

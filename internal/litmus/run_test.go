@@ -143,7 +143,7 @@ func TestWorkersShareOneSearch(t *testing.T) {
 func TestStoppedSearchHasNoResult(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	r, err := Run(ctx, parse(t, incrementers(20, false)), Options{Workers: 2, Progress: func(string, int64, float64) { cancel() }})
+	r, err := Run(ctx, parse(t, incrementers(20, false)), Options{Workers: 2, Progress: func(string, int64) { cancel() }})
 	if r != nil || !errors.Is(err, ErrIncomplete) || !errors.Is(err, context.Canceled) || strings.Contains(err.Error(), "after 0 ") {
 		t.Errorf("got %v, %v", r, err)
 	}

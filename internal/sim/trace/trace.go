@@ -10,6 +10,7 @@ const (
 	Panic     Kind = "panic"
 	Deadlock  Kind = "deadlock"
 	Livelock  Kind = "livelock"
+	Leak      Kind = "leak"
 	Race      Kind = "race"
 	Spec      Kind = "spec"
 )

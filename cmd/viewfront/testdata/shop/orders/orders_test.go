@@ -2,6 +2,7 @@ package orders
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"os"
 	"testing"
@@ -168,6 +169,13 @@ func TestEndless(t *testing.T) {
 	}
 	t.TempDir()
 	stress.Run(t, func(t *stress.T) { tickets(t, 8, 8) })
+}
+
+var greeting = flag.String("greeting", "", "")
+
+func TestArguments(t *testing.T) {
+	given := fmt.Sprintln(testing.Short(), *greeting, flag.Args())
+	stress.Run(t, func(t *stress.T) { t.Errorf("%s", given) })
 }
 
 func TestStuck(t *testing.T) {

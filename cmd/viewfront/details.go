@@ -1,0 +1,138 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/viewfront/viewfront/internal/driver"
+	"github.com/viewfront/viewfront/internal/harness"
+	"github.com/viewfront/viewfront/internal/report"
+)
+
+// finish prints the details of the rows that need them, and the summary.
+// With -json they go to standard error.
+func (t *table) finish(rows []driver.Row) {
+	w, style := t.stdout, report.Style{Color: t.color, Width: t.width}
+	if t.session.json {
+		w, style = t.stderr, report.Style{}
+	}
+	var text strings.Builder
+	for _, r := range rows {
+		if details := t.details(r, style); details != "" && r.Verdict != harness.Refused {
+			fmt.Fprintf(&text, "\n--- %s: %s\n%s", r.Verdict, t.title(r), details)
+		}
+	}
+	t.printRefusals(&text, rows)
+	t.printSkips(&text)
+	if underActions() {
+		fmt.Fprint(w, withoutCommands(text.String()))
+		t.annotate(w, rows)
+	} else {
+		fmt.Fprint(w, text.String())
+	}
+	if len(rows) == 0 {
+		return
+	}
+	fmt.Fprintf(w, "\n%s\n", summary(rows, len(t.skips), time.Since(t.began)))
+	if shard := t.shard(); shard != "" {
+		fmt.Fprintf(w, "This is shard %s. A test is verified only if every shard says so.\n", shard)
+	}
+}
+
+func (t *table) title(r driver.Row) string {
+	return fmt.Sprintf("%s %s (%s)", t.names[r.Package], report.Harmless(r.Test), r.Model)
+}
+
+// summary counts the rows in one line.
+func summary(rows []driver.Row, skipped int, elapsed time.Duration) string {
+	counts := map[harness.Verdict]int{}
+	var executions int64
+	for _, r := range rows {
+		counts[r.Verdict]++
+		executions += r.Executions
+	}
+	text := fmt.Sprintf("%d verified, %d sampled, %d failed, %d refused",
+		counts[harness.Verified], counts[harness.Sampled], counts[harness.Failed], counts[harness.Refused])
+	if n := counts[harness.Incomplete]; n > 0 {
+		text += fmt.Sprintf(", %d incomplete", n)
+	}
+	if skipped > 0 {
+		text += fmt.Sprintf(", %d skipped", skipped)
+	}
+	return fmt.Sprintf("%s: %d executions in %.1f s", text, executions, elapsed.Seconds())
+}
+
+func (t *table) printSkips(w io.Writer) {
+	if !t.session.verbose {
+		return
+	}
+	for _, s := range t.skips {
+		fmt.Fprintf(w, "\n--- skipped: %s %s\n%s\n", t.names[s.Package], report.Harmless(s.Test), report.Harmless(s.Reason))
+	}
+}
+
+func (t *table) details(r driver.Row, style report.Style) string {
+	var b strings.Builder
+	s := t.session
+	switch {
+	case r.Verdict == harness.Failed, r.Verdict.Passed() && r.Expected && (s.verbose || s.options.Replay != ""):
+		fmt.Fprintln(&b, strings.TrimRight(report.Text(r.Failure, style), "\n"))
+		if r.Failure.Token != "" {
+			fmt.Fprintf(&b, "\nReplay: %s\n", t.replayCommand(r))
+		}
+	case r.Stop() && r.Reason != driver.NotBegun:
+		for line := range strings.SplitSeq(r.Reason, "\n") {
+			fmt.Fprintln(&b, report.Harmless(line))
+		}
+	}
+	for _, warning := range r.Warnings {
+		fmt.Fprintln(&b, "warning:", report.Harmless(warning))
+	}
+	if s.verbose {
+		for _, outcome := range slices.Sorted(maps.Keys(r.Outcomes)) {
+			fmt.Fprintf(&b, "%8d  %s\n", r.Outcomes[outcome], report.Harmless(outcome))
+		}
+	}
+	return b.String()
+}
+
+// replayCommand repeats the flags that can change what the test does.
+func (t *table) replayCommand(r driver.Row) string {
+	s, o := t.session, t.session.options
+	words := []string{"viewfront", s.subcommand, t.names[r.Package]}
+	add := func(given bool, more ...string) {
+		if given {
+			words = append(words, more...)
+		}
+	}
+	add(s.tags != "", "-tags", s.tags)
+	add(o.Deep, "-deep")
+	add(o.Short, "-short")
+	whole := !strings.Contains(r.Test, "/") // so any subtests are part of its execution
+	add(whole && strings.Contains(o.Run, "/"), "-run", o.Run)
+	add(whole && strings.Contains(o.Skip, "/"), "-skip", o.Skip)
+	add(o.Leaks != harness.LikelyLeaks, "-leaks", string(o.Leaks))
+	if o.Slack != nil {
+		words = append(words, "-slack", o.Slack.String())
+	}
+	words = append(words, "-replay", r.Failure.Token)
+	add(len(o.Args) > 0, append([]string{"-args"}, o.Args...)...)
+	for i, word := range words {
+		words[i] = shellWord(word)
+	}
+	return strings.Join(words, " ")
+}
+
+var plainWord = regexp.MustCompile(`^[\w./,:=@+-]+$`)
+
+func shellWord(s string) string {
+	if plainWord.MatchString(s) {
+		return s
+	}
+	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+}
