@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/engine/model"
@@ -42,6 +43,8 @@ const (
 	PCT                        // Options.Samples priority schedules
 	Bytes                      // one execution, steered by Options.Bytes
 	Replay                     // the execution of Options.Token, under its model
+	Mixed                      // Options.Samples schedules: partial-order, priority and random in turn
+	Estimate                   // random probes, for Result.Size: see search.Estimate
 )
 
 // The limits on one execution, where Options.MaxSteps is zero.
@@ -59,6 +62,7 @@ type Options struct {
 	Bytes    []byte
 	Token    string
 	MaxSteps int
+	Limit    time.Duration // for Estimate: the time that an exhaustive search would have
 
 	// Claim divides the search: see search.Config.
 	Claim func(unit int) bool
@@ -99,6 +103,7 @@ type Result struct {
 	Executions int64
 	Discarded  int64
 	Fraction   float64
+	Size       search.Size    // of the exhaustive search, after an Estimate
 	Failure    *trace.Failure // if Failed
 	Reason     string         // if Incomplete or Refused
 	Warnings   []string
@@ -133,7 +138,7 @@ func (e *exploration) config() search.Config {
 	c := search.Config{Model: e.Model, MaxSteps: e.MaxSteps, Claim: e.Claim, Progress: e.Progress}
 	if c.MaxSteps == 0 {
 		c.MaxSteps = DefaultMaxSampleSteps
-		if e.Search == Exhaustive || e.Search == Interleaving {
+		if e.Search == Exhaustive || e.Search == Interleaving || e.Search == Estimate {
 			c.MaxSteps = DefaultMaxSteps
 		}
 	}
@@ -166,6 +171,10 @@ func (e *exploration) search(ctx context.Context, r *Run) (search.Stats, error) 
 		return search.Sample(ctx, p, e.config(), search.Random(e.Seed), samples)
 	case PCT:
 		return search.Sample(ctx, p, e.config(), search.PCT(e.Seed), samples)
+	case Mixed:
+		return search.Sample(ctx, p, e.config(), search.Mixed(e.Seed), samples)
+	case Estimate:
+		return search.Estimate(ctx, p, e.config(), e.Seed, e.Limit)
 	case Bytes:
 		return search.Sample(ctx, p, e.config(), search.Bytes(e.Bytes), 1)
 	}
@@ -175,7 +184,7 @@ func (e *exploration) search(ctx context.Context, r *Run) (search.Stats, error) 
 // judge turns the end of a search into a Result, and closes its Run.
 func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err error) Result {
 	defer r.close()
-	result := Result{Executions: stats.Executions, Discarded: stats.Discarded, Fraction: stats.Fraction, Warnings: e.warnings}
+	result := Result{Executions: stats.Executions, Discarded: stats.Discarded, Fraction: stats.Fraction, Size: stats.Size, Warnings: e.warnings}
 	var (
 		failed  *failure
 		refused refusal

@@ -18,10 +18,7 @@ const (
 // does not grow with their number. The algorithm is TruSt (Kokologiannakis,
 // Marmanis, Gladstein and Vafeiadis, POPL 2022).
 func Exhaustive(ctx context.Context, p Program, c Config) (Stats, error) {
-	s := &exhaustive{machine: newMachine(ctx, p, c), inUnit: c.Claim == nil, unitShare: staticUnit}
-	if s.dynamic != nil {
-		s.unitShare = dynamicUnit
-	}
+	s := newExhaustive(ctx, p, c)
 	err := s.visit(0, span{0, 1})
 	if err == nil {
 		s.stats.Fraction = 1
@@ -35,6 +32,15 @@ type exhaustive struct {
 	unitShare float64
 	units     int
 	inUnit    bool
+	prober    *prober // set if only some paths are to be walked
+}
+
+func newExhaustive(ctx context.Context, p Program, c Config) *exhaustive {
+	s := &exhaustive{machine: newMachine(ctx, p, c), inUnit: c.Claim == nil, unitShare: staticUnit}
+	if s.dynamic != nil {
+		s.unitShare = dynamicUnit
+	}
+	return s
 }
 
 // A span is a subtree's share of the search, supposing that siblings are alike.
@@ -56,10 +62,18 @@ func (s *exhaustive) claim() bool {
 // visit explores every extension of the graph. The threads before place cursor
 // in the schedule can take no more steps.
 func (s *exhaustive) visit(cursor int, sp span) error {
-	if !s.inUnit && sp.width <= s.unitShare {
+	switch {
+	case s.prober != nil:
+		return s.prober.offer(cursor, sp)
+	case !s.inUnit && sp.width <= s.unitShare:
 		return s.visitUnit(cursor, sp)
 	}
 	s.stats.Fraction = sp.start
+	return s.expand(cursor, sp)
+}
+
+// expand visits each graph that is one step on.
+func (s *exhaustive) expand(cursor int, sp span) error {
 	if err := s.poll(); err != nil {
 		return err
 	}

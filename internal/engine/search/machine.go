@@ -37,6 +37,14 @@ func newMachine(ctx context.Context, p Program, c Config) *machine {
 	return m
 }
 
+// rewind takes back all barriers, and all events from mark on.
+func (m *machine) rewind(mark int) {
+	for len(m.g.Barriers()) > 0 {
+		m.g.PopBarrier()
+	}
+	m.g.PopTo(mark)
+}
+
 // poll enforces the limits. Each step calls it.
 func (m *machine) poll() error {
 	if m.MaxSteps > 0 && m.g.Size() > m.MaxSteps {

@@ -81,9 +81,12 @@ func (m *machine) anyMayStep() bool {
 }
 
 // inTurn runs the threads round-robin on the newest writes.
-type inTurn struct{ turn int }
+type inTurn struct {
+	heedless
+	turn int
+}
 
-func (*inTurn) Begin(_, _ int)    {}
+func (*inTurn) Begin(int)         {}
 func (*inTurn) Staleness(int) int { return 0 }
 func (*inTurn) Choose(int) int    { return 0 }
 func (*inTurn) Rarely(int) int    { return 0 }

@@ -12,10 +12,16 @@ const staleWindow = 64
 
 // Strategy makes the choices of a sample.
 type Strategy interface {
-	// Begin starts sample number n. The longest so far took the given steps.
-	Begin(n, steps int)
+	// Begin starts sample number n.
+	Begin(n int)
 	// Thread picks one of the ready threads.
 	Thread(ready []graph.Thread) graph.Thread
+	// Yields is told that the thread just picked would let others go first. If
+	// it reports true, Thread is asked again.
+	Yields(t graph.Thread) bool
+	// Accessed is told that t has made an access. It may ask, of another thread,
+	// whether the order of its next step and that access would have mattered.
+	Accessed(t graph.Thread, conflicts func(graph.Thread) bool)
 	// Staleness picks how many newer writes an access goes before, below n.
 	Staleness(n int) int
 	// Choose picks the value of a Choose, below n.
@@ -28,40 +34,47 @@ type Strategy interface {
 // never invents one. With Config.Claim, each sample is a unit.
 func Sample(ctx context.Context, p Program, c Config, s Strategy, n int) (Stats, error) {
 	m := newMachine(ctx, p, c)
-	empty, longest := m.g.IDs(), 0
+	empty := m.g.IDs()
 	for i := range n {
 		if c.Claim != nil && !c.Claim(i) {
 			continue
 		}
-		for len(m.g.Barriers()) > 0 {
-			m.g.PopBarrier()
-		}
-		m.g.PopTo(empty)
-		s.Begin(i, longest)
+		m.rewind(empty)
+		s.Begin(i)
 		if err := m.runToEnd(s); err != nil {
 			return m.stats, err
 		}
-		longest = max(longest, m.g.Size())
 		m.stats.Fraction = float64(i+1) / float64(n)
 	}
 	return m.stats, nil
 }
 
+// A sampler builds one execution.
+type sampler struct {
+	*machine
+	strategy  Strategy
+	ready     []graph.Thread
+	yielded   map[graph.Thread]bool // those whose next step has been put off once
+	latest    graph.Op
+	conflicts func(graph.Thread) bool // conflictsWithLatest, bound once
+}
+
 // runToEnd extends the graph to one whole execution.
-func (m *machine) runToEnd(s Strategy) error {
-	var ready []graph.Thread
+func (m *machine) runToEnd(strategy Strategy) error {
+	s := &sampler{machine: m, strategy: strategy, yielded: map[graph.Thread]bool{}}
+	s.conflicts = s.conflictsWithLatest
 	for {
 		if err := m.poll(); err != nil {
 			return err
 		}
-		ready = ready[:0]
+		s.ready = s.ready[:0]
 		for _, t := range m.g.Schedule() {
 			if m.mayStep(t) {
-				ready = append(ready, t)
+				s.ready = append(s.ready, t)
 			}
 		}
-		if len(ready) > 0 {
-			if err := m.sampleStep(s.Thread(ready), s); err != nil {
+		if len(s.ready) > 0 {
+			if err := s.advance(strategy.Thread(s.ready)); err != nil {
 				return err
 			}
 			continue
@@ -93,33 +106,57 @@ func (m *machine) mayStep(t graph.Thread) bool {
 	return m.g.Active(t) && !m.parked(t)
 }
 
-func (m *machine) sampleStep(t graph.Thread, s Strategy) error {
-	if kind, _ := m.state(t); kind == graph.Block {
-		m.wake(t)
+// advance has t take a step, unless it turns out to wait or to yield.
+func (s *sampler) advance(t graph.Thread) error {
+	if kind, _ := s.state(t); kind == graph.Block {
+		s.wake(t)
 	}
-	if ready, err := m.next(t); !ready {
+	if ready, err := s.next(t); !ready {
 		return err
 	}
-	op, choice := m.op, 0
-	m.locate(t, &op)
-	switch n := m.recentChoices(t, &op); {
-	case op.Kind != graph.Choose && n > 1:
-		choice = s.Staleness(n)
-	case op.Kind != graph.Choose || op.Forced:
-	case op.Rare:
-		choice = s.Rarely(n)
-	case op.Expected == 0 || n > 1 && s.Choose(2) == 0:
-		choice = s.Choose(n)
-	default: // one that an exhaustive search would leave out
-		choice = s.Choose(int(op.Operand))
+	op := s.op
+	if op.Yield {
+		if s.yielded[t] = !s.yielded[t] && len(s.ready) > 1 && s.strategy.Yields(t); s.yielded[t] {
+			return nil
+		}
 	}
-	for !m.step(t, &op, choice) {
+	s.locate(t, &op)
+	for choice := s.choose(t, &op); !s.step(t, &op, choice); {
 		choice--
 	}
 	// Learn at once whether t now waits, so that its round counts as blocked.
-	_, err := m.next(t)
-	return err
+	if _, err := s.next(t); err != nil {
+		return err
+	}
+	if op.IsAccess() {
+		s.latest = op
+		s.strategy.Accessed(t, s.conflicts)
+	}
+	return nil
 }
+
+func (s *sampler) choose(t graph.Thread, op *graph.Op) int {
+	switch n := s.recentChoices(t, op); {
+	case op.Kind != graph.Choose && n > 1:
+		return s.strategy.Staleness(n)
+	case op.Kind != graph.Choose || op.Forced:
+		return 0
+	case op.Rare && n > 1:
+		return s.strategy.Rarely(n)
+	case op.Expected == 0 || n > 1 && s.strategy.Choose(2) == 0:
+		return s.strategy.Choose(n)
+	case op.Rare:
+		return s.strategy.Rarely(int(op.Operand))
+	}
+	return s.strategy.Choose(int(op.Operand)) // perhaps one that an exhaustive search leaves out
+}
+
+func (s *sampler) conflictsWithLatest(t graph.Thread) bool {
+	ready, _ := s.ask(t) // an error comes again when t is picked
+	return ready && s.op.IsAccess() && s.op.Loc == s.latest.Loc && (mayWrite(&s.op) || mayWrite(&s.latest))
+}
+
+func mayWrite(op *graph.Op) bool { return op.Kind == graph.Write || op.Apply != graph.NoWrite }
 
 func (m *machine) recentChoices(t graph.Thread, op *graph.Op) int {
 	n := m.choices(t, op)

@@ -63,6 +63,7 @@ type Stats struct {
 	Executions int64   // complete ones
 	Discarded  int64   // abandoned, mostly because a waiting thread had missed a write
 	Fraction   float64 // an estimate of the share of the search that is done
+	Size       Size    // of the exhaustive search; set by Estimate
 }
 
 // StepLimitError says that an execution outgrew Config.MaxSteps.

@@ -8,9 +8,16 @@ import (
 	"github.com/viewfront/viewfront/internal/engine/graph"
 )
 
+// heedless is part of a Strategy that takes no notice of what threads do.
+type heedless struct{}
+
+func (heedless) Yields(graph.Thread) bool                       { return false }
+func (heedless) Accessed(graph.Thread, func(graph.Thread) bool) {}
+
 // dice makes the choices that the random strategies share. Each sample has its
 // own stream, so that it does not depend on which others were run.
 type dice struct {
+	heedless
 	seed   uint64
 	source rand.PCG
 	*rand.Rand
@@ -25,7 +32,7 @@ func (d *dice) begin(n int) {
 }
 
 func (d *dice) Rarely(n int) int {
-	if d.Float64() >= d.rareOdds {
+	if n < 2 || d.Float64() >= d.rareOdds {
 		return 0
 	}
 	return 1 + d.IntN(n-1)
@@ -40,6 +47,26 @@ func (d *dice) Staleness(n int) int {
 
 func (d *dice) Choose(n int) int { return d.IntN(n) }
 
+// givesWay is mostly true: a thread that yields may still be the next to run.
+func (d *dice) givesWay() bool { return d.IntN(8) != 0 }
+
+// Mixed returns a Strategy whose samples take turns between POS, PCT and Random.
+// Each finds faults that the others seldom do.
+func Mixed(seed uint64) Strategy {
+	return &mixed{all: []Strategy{POS(seed), PCT(seed), Random(seed)}, first: int(seed % 3)}
+}
+
+type mixed struct {
+	Strategy
+	all   []Strategy
+	first int // differs by seed, so that searches of one sample are mixed too
+}
+
+func (m *mixed) Begin(n int) {
+	m.Strategy = m.all[(m.first+n%len(m.all))%len(m.all)]
+	m.Strategy.Begin(n)
+}
+
 // Random returns a Strategy that switches threads at random: in some samples at
 // every step, in others seldom.
 func Random(seed uint64) Strategy { return &random{dice: dice{seed: seed}} }
@@ -50,7 +77,7 @@ type random struct {
 	current  graph.Thread
 }
 
-func (r *random) Begin(n, _ int) {
+func (r *random) Begin(n int) {
 	r.begin(n)
 	r.stayOdds, r.current = [...]float64{0, 0.5, 0.8, 0.97}[r.IntN(4)], graph.NoThread
 }
@@ -62,48 +89,9 @@ func (r *random) Thread(ready []graph.Thread) graph.Thread {
 	return r.current
 }
 
-// PCT returns the Strategy of Burckhardt, Kothari, Musuvathi and Nagarakatte
-// (ASPLOS 2010): the ready thread of highest priority runs, and at a few random
-// steps the running thread drops to the lowest.
-func PCT(seed uint64) Strategy { return &pct{dice: dice{seed: seed}} }
-
-const (
-	pctMostChanges = 4
-	// pctTimeSlice demotes a thread that may be spinning without a hint.
-	pctTimeSlice = 500
-)
-
-type pct struct {
-	dice
-	priorities map[graph.Thread]float64
-	changes    []int
-	step       int
-	lowest     float64
-}
-
-func (p *pct) Begin(n, steps int) {
-	p.begin(n)
-	p.priorities, p.changes, p.step, p.lowest = map[graph.Thread]float64{}, p.changes[:0], 0, 0
-	for range 1 + p.IntN(pctMostChanges) {
-		p.changes = append(p.changes, 1+p.IntN(max(steps, 16)))
-	}
-}
-
-func (p *pct) Thread(ready []graph.Thread) graph.Thread {
-	best := ready[0]
-	for _, t := range ready {
-		if _, ok := p.priorities[t]; !ok {
-			p.priorities[t] = p.Float64()
-		}
-		if p.priorities[t] > p.priorities[best] {
-			best = t
-		}
-	}
-	if p.step++; slices.Contains(p.changes, p.step) || p.step%pctTimeSlice == 0 {
-		p.lowest--
-		p.priorities[best] = p.lowest
-	}
-	return best
+func (r *random) Yields(graph.Thread) bool {
+	r.current = graph.NoThread
+	return r.givesWay()
 }
 
 // Bytes returns a Strategy that takes a byte of data for each choice, so that a
@@ -115,13 +103,14 @@ func Bytes(data []byte) Strategy {
 }
 
 type steered struct {
+	heedless
 	data, left []byte
 	rest       Strategy
 }
 
-func (s *steered) Begin(n, steps int) {
+func (s *steered) Begin(n int) {
 	s.left = s.data
-	s.rest.Begin(n, steps)
+	s.rest.Begin(n)
 }
 
 func (s *steered) take(n int) int {
