@@ -1,6 +1,9 @@
 package vmem
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+	"unsafe"
+)
 
 // A Bool is an atomic bool. The zero value holds false. Like sync/atomic's, it
 // takes four bytes. It must not be copied after first use.
@@ -54,6 +57,14 @@ func (x *Bool) CompareAndSwap(old, new bool, success, failure Order) bool {
 	}
 	return atomic.CompareAndSwapUint32(&x.v, bit(old), bit(new))
 }
+
+// CompareAndExchange is CompareAndSwap that returns the value it saw, which is
+// old if and only if it stored new.
+func (x *Bool) CompareAndExchange(old, new bool, success, failure Order) bool {
+	return x.CompareAndSwap(old, new, success, failure) == old
+}
+
+func (x *Bool) address() unsafe.Pointer { return unsafe.Pointer(&x.v) }
 
 func bit(b bool) uint32 {
 	if b {

@@ -14,6 +14,7 @@ type cell[T any] interface {
 	Store(T, vmem.Order)
 	Swap(T, vmem.Order) T
 	CompareAndSwap(old, new T, success, failure vmem.Order) bool
+	CompareAndExchange(old, new T, success, failure vmem.Order) T
 }
 
 type integerCell[T any] interface {
@@ -39,11 +40,13 @@ func exercise[T comparable](t *stress.T, x cell[T], v T) {
 		equal(t, "Swap", x.Swap(zero, order), v)
 		equal(t, "CompareAndSwap", x.CompareAndSwap(zero, v, order, vmem.Relaxed), true)
 		equal(t, "Load after CompareAndSwap", x.Load(vmem.SeqCst), v)
-		x.Store(zero, order)
+		equal(t, "CompareAndExchange of another value", x.CompareAndExchange(zero, zero, order, vmem.Acquire), v)
+		equal(t, "CompareAndExchange", x.CompareAndExchange(v, zero, order, vmem.Relaxed), v)
+		equal(t, "CompareAndExchange again", x.CompareAndExchange(v, v, order, vmem.Relaxed), zero)
 	}
 }
 
-func exerciseInteger[T uint32 | uint64 | int64](t *stress.T, x integerCell[T]) {
+func exerciseInteger[T uint32 | uint64 | int32 | int64 | uintptr](t *stress.T, x integerCell[T]) {
 	ones := ^T(0)
 	exercise(t, x, ones)
 	equal(t, "Add", x.Add(ones, vmem.AcqRel), ones)
@@ -59,16 +62,20 @@ func TestCellsComputeTheSameOnBothBackEnds(t *testing.T) {
 		var s struct {
 			flag   vmem.Bool
 			small  vmem.Uint32
+			narrow vmem.Int32
 			guard  vmem.Uint32
 			wide   vmem.Uint64
 			_      uint32
 			signed vmem.Int64
+			word   vmem.Uintptr
 			link   vmem.Pointer[int]
 			text   vmem.Plain[string]
 			empty  [2]vmem.Plain[struct{}]
 		}
 		s.guard.Store(7, vmem.Relaxed)
 		exerciseInteger(t, &s.small)
+		exerciseInteger(t, &s.narrow)
+		exerciseInteger(t, &s.word)
 		exerciseInteger(t, &s.wide)
 		exerciseInteger(t, &s.signed)
 		exercise(t, &s.flag, true)

@@ -1,6 +1,9 @@
 package vmem
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+	"unsafe"
+)
 
 // An Int64 is an atomic int64. The zero value holds 0.
 // It must not be copied after first use.
@@ -55,6 +58,22 @@ func (x *Int64) CompareAndSwap(old, new int64, success, failure Order) bool {
 	return atomic.CompareAndSwapInt64(&x.v, old, new)
 }
 
+// CompareAndExchange is CompareAndSwap that returns the value it saw, which is
+// old if and only if it stored new.
+func (x *Int64) CompareAndExchange(old, new int64, success, failure Order) int64 {
+	if simulated {
+		if t := current(); t != nil {
+			return simCompareAndExchange(t, &x.v, old, new, success, failure)
+		}
+	}
+	for !atomic.CompareAndSwapInt64(&x.v, old, new) {
+		if seen := atomic.LoadInt64(&x.v); seen != old {
+			return seen
+		}
+	}
+	return old
+}
+
 // Add adds delta to the cell, wrapping around, and returns the new value.
 func (x *Int64) Add(delta int64, order Order) int64 {
 	if simulated {
@@ -84,3 +103,5 @@ func (x *Int64) Or(mask int64, order Order) int64 {
 	}
 	return atomic.OrInt64(&x.v, mask)
 }
+
+func (x *Int64) address() unsafe.Pointer { return unsafe.Pointer(&x.v) }

@@ -16,22 +16,26 @@ type (
 
 func current() *thread { return nil }
 
-func simLoad[W any](*thread, *W, Order) (_ W)                           { return }
-func simStore[W any](*thread, *W, W, Order)                             {}
-func simSwap[W any](*thread, *W, W, Order) (_ W)                        { return }
-func simAdd[W any](*thread, *W, W, Order) (_ W)                         { return }
-func simAnd[W any](*thread, *W, W, Order) (_ W)                         { return }
-func simOr[W any](*thread, *W, W, Order) (_ W)                          { return }
-func simCompareAndSwap[W any](*thread, *W, W, W, Order, Order) (_ bool) { return }
-func simGet[T any](*thread, *T) (_ T)                                   { return }
-func simSet[T any](*thread, *T, T)                                      {}
-func simFence(*thread, Order)                                           {}
-func simReset(*thread, *simLoop)                                        {}
-func simSpin(*thread, *simLoop)                                         {}
+func simLoad[W any](*thread, *W, Order) (_ W)                            { return }
+func simStore[W any](*thread, *W, W, Order)                              {}
+func simSwap[W any](*thread, *W, W, Order) (_ W)                         { return }
+func simAdd[W any](*thread, *W, W, Order) (_ W)                          { return }
+func simAnd[W any](*thread, *W, W, Order) (_ W)                          { return }
+func simOr[W any](*thread, *W, W, Order) (_ W)                           { return }
+func simCompareAndSwap[W any](*thread, *W, W, W, Order, Order) (_ bool)  { return }
+func simCompareAndExchange[W any](*thread, *W, W, W, Order, Order) (_ W) { return }
+func simPointsTo[T any](*thread) (_ *thread)                             { return }
+func simCompanion[T any](*thread, unsafe.Pointer) (_ *T)                 { return }
+func simGet[T any](*thread, *T) (_ T)                                    { return }
+func simSet[T any](*thread, *T, T)                                       {}
+func simFence(*thread, Order)                                            {}
+func simReset(*thread, *simLoop)                                         {}
+func simSpin(*thread, *simLoop)                                          {}
 
 var (
-	simLoadPointer           = simLoad[unsafe.Pointer]
-	simStorePointer          = simStore[unsafe.Pointer]
-	simSwapPointer           = simSwap[unsafe.Pointer]
-	simCompareAndSwapPointer = simCompareAndSwap[unsafe.Pointer]
+	simLoadPointer               = simLoad[unsafe.Pointer]
+	simStorePointer              = simStore[unsafe.Pointer]
+	simSwapPointer               = simSwap[unsafe.Pointer]
+	simCompareAndExchangePointer = simCompareAndExchange[unsafe.Pointer]
+	simCompareAndSwapPointer     = simCompareAndSwap[unsafe.Pointer]
 )

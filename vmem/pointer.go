@@ -17,7 +17,7 @@ type Pointer[T any] struct {
 func (x *Pointer[T]) Load(order Order) *T {
 	if simulated {
 		if t := current(); t != nil {
-			return (*T)(simLoadPointer(t, &x.v, order))
+			return (*T)(simLoadPointer(simPointsTo[T](t), &x.v, order))
 		}
 	}
 	return (*T)(atomic.LoadPointer(&x.v))
@@ -28,7 +28,7 @@ func (x *Pointer[T]) Load(order Order) *T {
 func (x *Pointer[T]) Store(v *T, order Order) {
 	if simulated {
 		if t := current(); t != nil {
-			simStorePointer(t, &x.v, unsafe.Pointer(v), order)
+			simStorePointer(simPointsTo[T](t), &x.v, unsafe.Pointer(v), order)
 			return
 		}
 	}
@@ -39,7 +39,7 @@ func (x *Pointer[T]) Store(v *T, order Order) {
 func (x *Pointer[T]) Swap(v *T, order Order) *T {
 	if simulated {
 		if t := current(); t != nil {
-			return (*T)(simSwapPointer(t, &x.v, unsafe.Pointer(v), order))
+			return (*T)(simSwapPointer(simPointsTo[T](t), &x.v, unsafe.Pointer(v), order))
 		}
 	}
 	return (*T)(atomic.SwapPointer(&x.v, unsafe.Pointer(v)))
@@ -50,8 +50,30 @@ func (x *Pointer[T]) Swap(v *T, order Order) *T {
 func (x *Pointer[T]) CompareAndSwap(old, new *T, success, failure Order) bool {
 	if simulated {
 		if t := current(); t != nil {
-			return simCompareAndSwapPointer(t, &x.v, unsafe.Pointer(old), unsafe.Pointer(new), success, failure)
+			return simCompareAndSwapPointer(simPointsTo[T](t), &x.v, unsafe.Pointer(old), unsafe.Pointer(new), success, failure)
 		}
 	}
 	return atomic.CompareAndSwapPointer(&x.v, unsafe.Pointer(old), unsafe.Pointer(new))
 }
+
+// CompareAndExchange is CompareAndSwap that returns the value it saw, which is
+// old if and only if it stored new.
+func (x *Pointer[T]) CompareAndExchange(old, new *T, success, failure Order) *T {
+	if simulated {
+		if t := current(); t != nil {
+			return (*T)(simCompareAndExchangePointer(simPointsTo[T](t), &x.v, unsafe.Pointer(old), unsafe.Pointer(new), success, failure))
+		}
+	}
+	return (*T)(exchangePointer(&x.v, unsafe.Pointer(old), unsafe.Pointer(new)))
+}
+
+func exchangePointer(p *unsafe.Pointer, old, new unsafe.Pointer) unsafe.Pointer {
+	for !atomic.CompareAndSwapPointer(p, old, new) {
+		if seen := atomic.LoadPointer(p); seen != old {
+			return seen
+		}
+	}
+	return old
+}
+
+func (x *Pointer[T]) address() unsafe.Pointer { return unsafe.Pointer(&x.v) }

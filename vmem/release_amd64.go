@@ -15,3 +15,9 @@ func releaseUint64(p *uint64, v uint64)
 
 //go:noescape
 func releaseInt64(p *int64, v int64)
+
+//go:noescape
+func releaseInt32(p *int32, v int32)
+
+//go:noescape
+func releaseUintptr(p *uintptr, v uintptr)

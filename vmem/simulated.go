@@ -39,6 +39,16 @@ func simCompareAndSwap[W sim.Word](t *sim.Thread, p *W, old, new W, success, fai
 	return sim.CompareAndSwap(t, p, old, new, simOrder(success), simOrder(failure))
 }
 
+func simCompareAndExchange[W sim.Word](t *sim.Thread, p *W, old, new W, success, failure Order) W {
+	return sim.CompareAndExchange(t, p, old, new, simOrder(success), simOrder(failure))
+}
+
+// simPointsTo lets a trace name what t's next access, to a cell of pointers, points to.
+func simPointsTo[T any](t *sim.Thread) *sim.Thread {
+	sim.PointsTo[T](t)
+	return t
+}
+
 func simLoadPointer(t *sim.Thread, p *unsafe.Pointer, o Order) unsafe.Pointer {
 	return sim.LoadPointer(t, p, simOrder(o))
 }
@@ -54,6 +64,12 @@ func simSwapPointer(t *sim.Thread, p *unsafe.Pointer, v unsafe.Pointer, o Order)
 func simCompareAndSwapPointer(t *sim.Thread, p *unsafe.Pointer, old, new unsafe.Pointer, success, failure Order) bool {
 	return sim.CompareAndSwapPointer(t, p, old, new, simOrder(success), simOrder(failure))
 }
+
+func simCompareAndExchangePointer(t *sim.Thread, p *unsafe.Pointer, old, new unsafe.Pointer, success, failure Order) unsafe.Pointer {
+	return sim.CompareAndExchangePointer(t, p, old, new, simOrder(success), simOrder(failure))
+}
+
+func simCompanion[T any](t *sim.Thread, p unsafe.Pointer) *T { return sim.Companion[T](t, p) }
 
 func simGet[T any](t *sim.Thread, p *T) T    { return sim.GetPlain(t, p) }
 func simSet[T any](t *sim.Thread, p *T, v T) { sim.SetPlain(t, p, v) }

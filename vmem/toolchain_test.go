@@ -26,8 +26,8 @@ func TestMethodsInline(t *testing.T) {
 	for _, method := range []string{"Load", "Store", "Swap", "CompareAndSwap"} {
 		names = append(names, "(*Bool)."+method)
 	}
-	for _, cell := range []string{"Uint32", "Uint64", "Int64"} {
-		for _, method := range []string{"Load", "Store", "Swap", "CompareAndSwap", "Add", "And", "Or"} {
+	for _, cell := range []string{"Uint32", "Uint64", "Int32", "Int64", "Uintptr"} {
+		for _, method := range []string{"Load", "Store", "Swap", "CompareAndSwap", "CompareAndExchange", "Add", "And", "Or"} {
 			names = append(names, "(*"+cell+")."+method)
 		}
 	}
@@ -45,7 +45,10 @@ func TestStructuresCallNoCellMethod(t *testing.T) {
 	}
 	call := regexp.MustCompile(`.*CALL\s\S*(vmem\.(\(\*(Bool|U?[iI]nt\d+|Pointer|Plain)|Fence|cheaply)|inline\.(Call|Outer)|queue\.\(\*(Ring|SPSC|Unbounded)\S*\)\.(en|de)queue\(|lock\.\(\*Spin\)\.(Lock|Unlock)).*`)
 	for _, line := range call.FindAllString(out, -1) {
-		t.Error(line)
+		// For pointers that is a loop round a call of the runtime, and too large.
+		if !strings.Contains(line, ").CompareAndExchange") {
+			t.Error(line)
+		}
 	}
 }
 

@@ -1,6 +1,9 @@
 package vmem
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+	"unsafe"
+)
 
 // A Uint32 is an atomic uint32. The zero value holds 0.
 // It must not be copied after first use.
@@ -55,6 +58,22 @@ func (x *Uint32) CompareAndSwap(old, new uint32, success, failure Order) bool {
 	return atomic.CompareAndSwapUint32(&x.v, old, new)
 }
 
+// CompareAndExchange is CompareAndSwap that returns the value it saw, which is
+// old if and only if it stored new.
+func (x *Uint32) CompareAndExchange(old, new uint32, success, failure Order) uint32 {
+	if simulated {
+		if t := current(); t != nil {
+			return simCompareAndExchange(t, &x.v, old, new, success, failure)
+		}
+	}
+	for !atomic.CompareAndSwapUint32(&x.v, old, new) {
+		if seen := atomic.LoadUint32(&x.v); seen != old {
+			return seen
+		}
+	}
+	return old
+}
+
 // Add adds delta to the cell, wrapping around, and returns the new value.
 func (x *Uint32) Add(delta uint32, order Order) uint32 {
 	if simulated {
@@ -84,3 +103,5 @@ func (x *Uint32) Or(mask uint32, order Order) uint32 {
 	}
 	return atomic.OrUint32(&x.v, mask)
 }
+
+func (x *Uint32) address() unsafe.Pointer { return unsafe.Pointer(&x.v) }

@@ -1,6 +1,9 @@
 package vmem
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+	"unsafe"
+)
 
 // A Uint64 is an atomic uint64. The zero value holds 0.
 // It must not be copied after first use.
@@ -55,6 +58,22 @@ func (x *Uint64) CompareAndSwap(old, new uint64, success, failure Order) bool {
 	return atomic.CompareAndSwapUint64(&x.v, old, new)
 }
 
+// CompareAndExchange is CompareAndSwap that returns the value it saw, which is
+// old if and only if it stored new.
+func (x *Uint64) CompareAndExchange(old, new uint64, success, failure Order) uint64 {
+	if simulated {
+		if t := current(); t != nil {
+			return simCompareAndExchange(t, &x.v, old, new, success, failure)
+		}
+	}
+	for !atomic.CompareAndSwapUint64(&x.v, old, new) {
+		if seen := atomic.LoadUint64(&x.v); seen != old {
+			return seen
+		}
+	}
+	return old
+}
+
 // Add adds delta to the cell, wrapping around, and returns the new value.
 func (x *Uint64) Add(delta uint64, order Order) uint64 {
 	if simulated {
@@ -84,3 +103,5 @@ func (x *Uint64) Or(mask uint64, order Order) uint64 {
 	}
 	return atomic.OrUint64(&x.v, mask)
 }
+
+func (x *Uint64) address() unsafe.Pointer { return unsafe.Pointer(&x.v) }

@@ -84,3 +84,10 @@ func (tr *tracer) list(format string, n int, element func(int) reflect.Value) st
 	}
 	return fmt.Sprintf(format, strings.Join(parts, " "))
 }
+
+// PointsTo says that the cell which t accesses next holds pointers to T.
+func PointsTo[T any](t *Thread) {
+	if t.run.tracer != nil {
+		t.pointee = reflect.TypeFor[T]()
+	}
+}

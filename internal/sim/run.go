@@ -29,6 +29,7 @@ type Run struct {
 
 	onComplete, onState []func() *Violation
 	onIdle              []func() bool
+	companions          map[unsafe.Pointer]any
 	realContexts        []<-chan struct{} // those that threads have taken to be uncancelled
 }
 
@@ -140,6 +141,7 @@ func (r *Run) restart() {
 	r.applied, r.phase, r.removals, r.spoiled, r.err = r.applied[:0], 0, r.g.Removals(), false, nil
 	r.onComplete, r.onState, r.onIdle = r.onComplete[:0], r.onState[:0], r.onIdle[:0]
 	r.realContexts = r.realContexts[:0]
+	clear(r.companions)
 	main := r.begin(0)
 	main.main = r.body
 	main.resume()

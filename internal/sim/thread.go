@@ -2,6 +2,7 @@ package sim
 
 import (
 	"fmt"
+	"reflect"
 	"runtime"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
@@ -32,6 +33,7 @@ type threadState struct {
 	Local    any
 	lineage  uint64
 	compound *Compound
+	pointee  reflect.Type // in a trace: see PointsTo
 
 	op     graph.Op // what it asks to do
 	access access   // the cell of op, and its pointer operands

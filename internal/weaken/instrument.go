@@ -54,6 +54,7 @@ func _viewfrontFence(site int, fence func(_viewfrontVmem.Order)) func(_viewfront
 // operations gives the meaning of the order arguments that end each call.
 var operations = map[string][]Operation{
 	"Load": {Load}, "Store": {Store}, "Fence": {Fence}, "CompareAndSwap": {Update, FailedCAS},
+	"CompareAndExchange": {Update, FailedCAS}, "Wait": {Load},
 	"Swap": {Update}, "Add": {Update}, "And": {Update}, "Or": {Update},
 }
 

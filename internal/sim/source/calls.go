@@ -9,7 +9,7 @@ import (
 // stateless gives the number of arguments of the calls that keep nothing the
 // simulator does not see. Without types, that and the name must identify them.
 var stateless = map[string]int{
-	"Load": 1, "Store": 2, "Swap": 2, "Add": 2, "And": 2, "Or": 2, "CompareAndSwap": 4,
+	"Load": 1, "Store": 2, "Swap": 2, "Add": 2, "And": 2, "Or": 2, "CompareAndSwap": 4, "CompareAndExchange": 4,
 	"Get": 0, "Set": 1, "Fence": 1, "Err": 1,
 	"Reset": 0, "Spin": 0, "Yield": 0, "Pause": 1, "Gosched": 0,
 }

@@ -13,6 +13,9 @@ func _(vmem.Bool)                {}
 func _(vmem.Uint32)              {}
 func _(vmem.Uint64)              {}
 func _(vmem.Int64)               {}
+func _(vmem.Int32)               {}
+func _(vmem.Uintptr)             {}
+func _(vmem.MarkedPointer[int])  {}
 func _(vmem.Parker)              {}
 func _(vmem.Pointer[int])        {}
 func _(vmem.Plain[int])          {}
