@@ -175,7 +175,7 @@ func TestRawSynchronisationIsRefused(t *testing.T) {
 func TestRacesOnOrdinaryMemory(t *testing.T) {
 	wantRows(t, checkShop(t, "ordinary", "-json").records(t, 1), withKind,
 		"TestRacyPublication rc11 failed race", "TestRacyVariable rc11 failed race", "TestRacyResult rc11 failed race", "TestRacyMap rc11 failed race",
-		"TestGivesUpLate rc11 failed assertion", "TestChainOfFlags rc11 failed assertion", "TestEndlessLog rc11 incomplete", "TestEndlessMap rc11 incomplete",
+		"TestGivesUpLate rc11 failed assertion", "TestChainOfFlags rc11 failed assertion", "TestEndlessLog rc11 failed assertion", "TestEndlessMap rc11 failed assertion",
 		"TestFineMeaning rc11 verified", "TestFineSkippedOperands rc11 verified", "TestFineRecover rc11 verified",
 		"TestFineFlagOutsideTheBody rc11 verified",
 		"TestFinePublication rc11 verified", "TestFineUnderALock rc11 verified", "TestFineNeighbours rc11 verified", "TestFineAfterTheCall rc11 verified")

@@ -34,6 +34,7 @@ type session struct {
 	json       bool
 	verbose    bool
 	html, dot  string
+	flags      *flag.FlagSet
 	junit      string
 }
 
@@ -43,7 +44,7 @@ type builder func(ctx context.Context, spec driver.BuildSpec, patterns []string,
 
 // newSession declares the common flags, with the given defaults.
 func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options) *session {
-	s := &session{subcommand: subcommand, options: defaults}
+	s := &session{subcommand: subcommand, options: defaults, flags: flags}
 	o := &s.options
 	flags.StringVar(&o.Run, "run", "", "run only the tests that match `regexp`, as go test does")
 	flags.StringVar(&o.Skip, "skip", "", "leave out the tests that match `regexp`, as go test does")
@@ -59,6 +60,7 @@ func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options)
 		return err
 	})
 	flags.DurationVar(&o.Timeout, "timeout", o.Timeout, "time limit for each test and model; 0 for none")
+	flags.DurationVar(&o.Budget, "budget", 0, "time for the whole run, shared among the tests; what cannot be exhausted is sampled")
 	flags.Func("sample", "explore `N` random executions of each test instead of all", func(v string) (err error) {
 		if o.Samples, err = strconv.Atoi(v); err != nil || o.Samples < 1 {
 			return errors.New("want a number of executions, at least 1")
@@ -134,7 +136,7 @@ func (s *session) runner(tag, noun string, build builder) runner {
 		}
 
 		t := newTable(c, s, packages, began)
-		rows := driver.Run(ctx, packages, s.options, driver.Observer{Row: t.row, Skip: t.skip, Progress: t.progress})
+		rows := driver.Run(ctx, packages, s.afterBuild(time.Since(began)), driver.Observer{Row: t.row, Skip: t.skip, Progress: t.progress})
 		t.finish(rows)
 		problem := buildErr
 		if len(rows) == 0 && buildErr == nil {
@@ -147,6 +149,23 @@ func (s *session) runner(tag, noun string, build builder) runner {
 		}
 		return driver.ExitCode(rows, problem != nil || writeErr != nil)
 	}
+}
+
+// afterBuild returns the options for the tests, given the time that the build took.
+func (s *session) afterBuild(spent time.Duration) driver.Options {
+	o := s.options
+	if o.Budget == 0 {
+		return o
+	}
+	// A cold build must not leave the tests without an answer.
+	o.Budget -= min(spent, o.Budget/2)
+	o.Timeout = 0 // the budget takes the place of the default
+	s.flags.Visit(func(f *flag.Flag) {
+		if f.Name == "timeout" {
+			o.Timeout = s.options.Timeout
+		}
+	})
+	return o
 }
 
 func orHere(patterns []string) []string {

@@ -55,6 +55,7 @@ type record struct {
 	Message       string   `json:"message,omitempty"`
 	ExpectedFault string   `json:"expected_fault,omitempty"`
 	Reason        string   `json:"reason,omitempty"`
+	Estimate      string   `json:"estimate,omitempty"`
 	Warnings      []string `json:"warnings,omitempty"`
 	Shard         string   `json:"shard,omitempty"`
 }
@@ -77,6 +78,9 @@ func (t *table) row(r driver.Row) {
 	case r.Verdict.Passed():
 		color, remark = green, r.Reason
 	}
+	if r.Estimate != "" && r.Verdict != harness.Failed {
+		remark = strings.TrimPrefix(remark+"; the whole search has "+r.Estimate, "; ")
+	}
 	if remark != "" {
 		remark = "  (" + report.Harmless(remark) + ")"
 	}
@@ -87,7 +91,7 @@ func (t *table) row(r driver.Row) {
 func (t *table) printRecord(r driver.Row) {
 	rec := record{
 		Package: r.Package, Test: r.Test, Model: r.Model, Verdict: string(r.Verdict), Executions: r.Executions,
-		Seconds: math.Round(r.Elapsed.Seconds()*1e6) / 1e6, Reason: r.Reason, Warnings: r.Warnings, Shard: t.shard(),
+		Seconds: math.Round(r.Elapsed.Seconds()*1e6) / 1e6, Reason: r.Reason, Estimate: r.Estimate, Warnings: r.Warnings, Shard: t.shard(),
 	}
 	switch f := r.Failure; {
 	case r.Verdict == harness.Failed:

@@ -19,11 +19,12 @@ func init() {
 It rewrites copies of the packages and their dependencies, so that goroutines,
 channels, sync, sync/atomic, context and time run on the simulator. Data races
 are failures. A test that is too large to exhaust is sampled for the rest of
-its time limit.
+its time limit. With -budget, such a test passes as "sampled".
 ` + exitHelp + `
 Examples:
 
   viewfront test ./...
+  viewfront test ./... -budget 5m -junit results.xml
   viewfront test ./pool -run TestShutdown -timeout 10m -workers all
   viewfront test ./pool -sample 1000
   viewfront test ./pool -replay TOKEN -html failure.html`,

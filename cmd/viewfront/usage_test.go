@@ -34,6 +34,7 @@ func TestUsage(t *testing.T) {
 		{"check -shard 3/2", 2, "i from 1 to n"},
 		{"check -workers -1", 2, "want a number"},
 		{"check -timeout -1s", 2, "negative"},
+		{"test -budget -1s", 2, "-budget -1s is negative"},
 		{"check -run (", 2, "-run: error parsing regexp"},
 		{"test -skip (", 2, "-skip: error parsing regexp"},
 		{"test -leaks some", 2, `want "default", "all" or "none"`},

@@ -2,6 +2,7 @@ package driver
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -17,6 +18,10 @@ type job struct {
 	options Options
 	shared  bool
 	helpers atomic.Int32
+	direct  atomic.Bool // see harness.Settings
+
+	allowance *harness.Allowance // nil without a budget
+	begun     chan struct{}      // closed once allowance and options are final
 
 	searches *searches
 	helping  context.Context // ends when helpers are of no more use
@@ -30,10 +35,11 @@ type job struct {
 	done  chan struct{} // closed once rows and skips are set
 	rows  []Row
 	skips []Skip
+	ended time.Time
 }
 
 func newJob(p Package, test Test, o Options) *job {
-	j := &job{pkg: p, test: test, options: o, searches: newSearches(), done: make(chan struct{})}
+	j := &job{pkg: p, test: test, options: o, searches: newSearches(), begun: make(chan struct{}), done: make(chan struct{})}
 	j.shared = o.Workers > 1 && !test.Whole && o.Replay == ""
 	j.helping, j.dismiss = context.WithCancel(context.Background())
 	return j
@@ -51,6 +57,7 @@ func (j *job) finished() bool {
 // lead runs the test and concludes the job.
 func (j *job) lead(ctx context.Context) {
 	defer close(j.done)
+	defer j.dismiss()
 	if o := &j.options; j.test.Whole && o.Shards > 1 {
 		if owner := harness.ShardOf(j.pkg.ImportPath+" "+j.test.Name, o.Shards); owner != o.Shard {
 			r := harness.Result{Verdict: harness.Verified, Reason: harness.SearchedBy(owner, o.Shards)}
@@ -62,19 +69,27 @@ func (j *job) lead(ctx context.Context) {
 		}
 		o.Shard, o.Shards = 0, 0
 	}
+	close(j.begun)
 	t := j.runProcess(ctx, context.Background(), j.shared)
 	j.dismiss()
 	rows, failedOutside := t.conclude()
-	// A test that checks its own tally after stress.Run has seen only this
-	// process's share, so it may have failed for that reason alone.
-	if (failedOutside && j.searches.wereSplit() || j.searches.wentWrong()) && ctx.Err() == nil {
+	// A test that checks its own tally after stress.Run has seen only this process's
+	// share, or samples as well, so it may have failed for that reason alone.
+	restarted := slices.ContainsFunc(rows, func(r Row) bool { return r.Restarted })
+	if (failedOutside && (j.searches.wereSplit() || restarted) || j.searches.wentWrong()) && ctx.Err() == nil {
+		j.direct.Store(failedOutside)
 		t = j.runProcess(ctx, context.Background(), false)
 		rows, _ = t.conclude()
 	}
-	j.rows, j.skips = rows, t.skips
+	j.rows, j.skips, j.ended = rows, t.skips, time.Now()
 }
 
 func (j *job) help(ctx context.Context) {
+	select {
+	case <-j.begun:
+	case <-j.helping.Done():
+		return
+	}
 	select {
 	case <-time.After(helpAfter):
 		j.runProcess(ctx, j.helping, true)

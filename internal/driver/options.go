@@ -22,6 +22,7 @@ type Options struct {
 	Args    []string      // for each test process, after the other arguments
 	Models  []string      // nil for each test's own
 	Timeout time.Duration // for each test and model; 0 for none
+	Budget  time.Duration // for all the tests together; 0 for none
 	Samples int
 	Seed    uint64
 	Replay  string
@@ -50,6 +51,9 @@ func (o Options) Validate() error {
 	}
 	if o.Timeout < 0 {
 		return fmt.Errorf("-timeout %v is negative", o.Timeout)
+	}
+	if o.Budget < 0 {
+		return fmt.Errorf("-budget %v is negative", o.Budget)
 	}
 	if o.Replay == "" {
 		return nil

@@ -82,10 +82,7 @@ func (j *job) runProcess(ctx, needed context.Context, shared bool) *transcript {
 
 // supervise waits until the process's output ends, and says why it was cut short, if it was.
 func (j *job) supervise(ctx, needed context.Context, p *process, cmd *exec.Cmd, alive, read <-chan struct{}) (why string) {
-	limit := j.options.Timeout + grace
-	if j.options.Timeout <= 0 {
-		limit = 1 << 62
-	}
+	limit, overdue := j.patience()
 	watchdog := time.NewTimer(limit)
 	defer watchdog.Stop()
 	kill := func() {
@@ -97,7 +94,7 @@ func (j *job) supervise(ctx, needed context.Context, p *process, cmd *exec.Cmd, 
 		case <-read:
 			return why
 		case <-alive:
-			if why == "" {
+			if why == "" && j.allowance == nil {
 				watchdog.Reset(limit)
 			}
 		case <-interrupted:
@@ -109,18 +106,34 @@ func (j *job) supervise(ctx, needed context.Context, p *process, cmd *exec.Cmd, 
 			kill()
 		case <-watchdog.C:
 			if why == "" {
-				why = fmt.Sprintf("killed after the time limit of %v: it was blocked or looping where the simulator cannot see", j.options.Timeout)
+				why = overdue
 			}
 			kill()
 		}
 	}
 }
 
+// patience returns how long a process may go without an answer, and what to say if it does.
+func (j *job) patience() (time.Duration, string) {
+	const cause = ": it was blocked or looping where the simulator cannot see"
+	switch timeout := j.options.Timeout; {
+	case j.allowance != nil:
+		return time.Until(j.allowance.AnswerBy) + grace/2, "killed after its share of the budget" + cause
+	case timeout > 0:
+		return timeout + grace, fmt.Sprintf("killed after the time limit of %v%s", timeout, cause)
+	}
+	return 1 << 62, ""
+}
+
 func (j *job) command(shared bool, scratch string) *exec.Cmd {
 	o := j.options
+	workers := 1
+	if shared {
+		workers = o.Workers
+	}
 	settings, _ := json.Marshal(harness.Settings{
 		Protocol: harness.Protocol, Models: o.Models, Timeout: o.Timeout, Samples: o.Samples, Seed: o.Seed, Replay: o.Replay,
-		Leaks: o.Leaks, Slack: o.Slack, Shard: o.Shard, Shards: o.Shards, Shared: shared, Guarded: j.pkg.Guarded,
+		Leaks: o.Leaks, Slack: o.Slack, Shard: o.Shard, Shards: o.Shards, Shared: shared, Workers: workers, Allowance: j.allowance, Direct: j.direct.Load(), Guarded: j.pkg.Guarded,
 	})
 	cmd := exec.Command(j.pkg.Binary, o.arguments(j.test.Name)...)
 	cmd.Dir = j.pkg.Dir

@@ -23,8 +23,6 @@ const (
 // If ctx is cancelled, the unfinished tests are reported as incomplete.
 // No process is left running when it returns.
 func Run(ctx context.Context, packages []Package, o Options, observer Observer) []Row {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
 	var jobs []*job
 	for _, p := range packages {
 		for _, test := range p.Tests {
@@ -33,20 +31,54 @@ func Run(ctx context.Context, packages []Package, o Options, observer Observer) 
 			}
 		}
 	}
-	waiting := make(chan *job, len(jobs))
-	for _, j := range jobs {
-		waiting <- j
+	if o.Budget > 0 && o.Replay == "" {
+		return runOnBudget(ctx, jobs, o, observer)
+	}
+	var rows []Row
+	round{
+		jobs: jobs, workers: o.workers(),
+		progress: func() { observer.progress(jobs, 0) },
+		finished: func(j *job) bool {
+			observer.finished(j.rows, j.skips)
+			rows = append(rows, j.rows...)
+			return !o.FailFast || !slices.ContainsFunc(j.rows, func(r Row) bool { return r.Verdict == harness.Failed })
+		},
+	}.run(ctx)
+	return rows
+}
+
+func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) }
+
+// round runs each of some jobs once.
+type round struct {
+	jobs    []*job
+	workers int
+
+	starting func(index int) // may be nil; called by the worker that leads the job
+	progress func()
+	finished func(*job) (goOn bool) // called in the jobs' order
+}
+
+func (r round) run(ctx context.Context) {
+	waiting := make(chan int, len(r.jobs))
+	for i := range r.jobs {
+		waiting <- i
 	}
 	close(waiting)
 
 	var workers sync.WaitGroup
 	defer workers.Wait()
-	for range cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	for range r.workers {
 		workers.Go(func() {
-			for j := range waiting {
-				j.lead(ctx)
+			for i := range waiting {
+				if r.starting != nil {
+					r.starting(i)
+				}
+				r.jobs[i].lead(ctx)
 			}
-			for j := neediest(jobs, nil); j != nil; j = neediest(jobs, j) {
+			for j := neediest(r.jobs, nil); j != nil; j = neediest(r.jobs, j) {
 				j.help(ctx)
 			}
 		})
@@ -54,23 +86,17 @@ func Run(ctx context.Context, packages []Package, o Options, observer Observer) 
 
 	tick := time.NewTicker(progressInterval)
 	defer tick.Stop()
-	var rows []Row
-	for next := 0; next < len(jobs); {
+	for left := r.jobs; len(left) > 0; {
 		select {
 		case <-tick.C:
-			observer.progress(jobs)
-		case <-jobs[next].done:
-			j := jobs[next]
-			next++
-			observer.finished(j)
-			rows = append(rows, j.rows...)
-			if o.FailFast && slices.ContainsFunc(j.rows, func(r Row) bool { return r.Verdict == harness.Failed }) {
-				cancel()
-				return rows
+			r.progress()
+		case <-left[0].done:
+			if !r.finished(left[0]) {
+				return
 			}
+			left = left[1:]
 		}
 	}
-	return rows
 }
 
 // neediest returns the shared, unfinished job with the fewest helpers. A worker
@@ -91,25 +117,26 @@ func neediest(jobs []*job, last *job) *job {
 	return best
 }
 
-func (o Observer) finished(j *job) {
-	for _, row := range j.rows {
+func (o Observer) finished(rows []Row, skips []Skip) {
+	for _, row := range rows {
 		if o.Row != nil {
 			o.Row(row)
 		}
 	}
-	for _, skip := range j.skips {
+	for _, skip := range skips {
 		if o.Skip != nil {
 			o.Skip(skip)
 		}
 	}
 }
 
-func (o Observer) progress(jobs []*job) {
+// progress reports on a round of jobs. settled is the number of tests that are in no further round.
+func (o Observer) progress(jobs []*job, settled int) {
 	if o.Progress == nil {
 		return
 	}
 	var running []Progress
-	done := 0
+	done := settled
 	for _, j := range jobs {
 		if j.finished() {
 			done++
@@ -117,5 +144,5 @@ func (o Observer) progress(jobs []*job) {
 			running = append(running, p)
 		}
 	}
-	o.Progress(running, done, len(jobs))
+	o.Progress(running, done, settled+len(jobs))
 }

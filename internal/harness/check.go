@@ -3,7 +3,6 @@ package harness
 import (
 	"context"
 	"errors"
-	"fmt"
 	"testing"
 	"time"
 
@@ -27,7 +26,7 @@ type Check struct {
 	ctx       context.Context
 
 	result   Result
-	searches int
+	searches int     // calls of Explore
 	search   string  // the name of the one under way
 	tally    *Result // where its executions put their outcomes
 	explored int64   // by this process, in finished searches
@@ -58,26 +57,30 @@ func (c *Check) Refuse(reason string) { c.result.Add(Result{Verdict: Refused, Re
 // key tells this search from the check's others, and goes into replay tokens.
 // During a replay, a search with another key does nothing and passes.
 func (c *Check) Explore(key string, body func(*sim.Thread)) Result {
+	return c.explore(task{key: key, body: body})
+}
+
+func (c *Check) explore(t task) Result {
+	c.searches++
+	t.until = c.endOfSlice()
 	var r Result
 	switch samples := c.samples(); {
-	case c.token != nil && c.token.key != key:
+	case c.token != nil && c.token.key != t.key:
 		return Result{Verdict: Sampled}
 	case c.token != nil:
 		c.replayed = true
-		r = c.simulate(c.ctx, key, sim.Options{Search: sim.Replay, Token: c.token.execution}, body)
-	case c.config.FromBytes || c.config.Interleave && samples == 0:
-		r = c.divided(c.ctx, func(ctx context.Context, claim func(int) bool) Result {
-			if claim != nil && !claim(0) { // these searches are one unit
-				return Result{Verdict: c.passingVerdict()}
-			}
-			return c.simulate(ctx, key, c.ownSearch(), body)
-		})
+		r = c.simulate(c.ctx, t.key, sim.Options{Search: sim.Replay, Token: c.token.execution}, t.body)
+	case c.config.FromBytes:
+		r = c.divided(t.stage("bytes"), oneUnit(func(ctx context.Context) Result {
+			return c.simulate(ctx, t.key, c.ownSearch(), t.body)
+		}))
 	case samples > 0:
-		r = c.divided(c.ctx, func(ctx context.Context, claim func(int) bool) Result {
-			return c.sample(ctx, key, samples, claim, body)
+		r = c.divided(t.stage("samples"), func(ctx context.Context, claim func(int) bool) Result {
+			return c.sample(ctx, t, samples, claim)
 		})
+		r = c.withinBudget(c.requireExecution(t, r))
 	default:
-		r = c.exhaust(key, body)
+		r = c.withinBudget(c.exhaustOrSample(t))
 	}
 	c.result.Add(r)
 	return r
@@ -90,7 +93,7 @@ func (c *Check) Explore(key string, body func(*sim.Thread)) Result {
 func (c *Check) Probe(key string, body func(*sim.Thread)) (r Result) {
 	defer func(explored int64) { c.explored = explored }(c.explored)
 	if c.config.Samples > 0 && !c.config.FromBytes {
-		r = c.sample(c.ctx, key, c.config.Samples, nil, body)
+		r = c.sample(c.ctx, task{key: key, body: body}, c.config.Samples, nil)
 	} else {
 		r = c.simulate(c.ctx, key, c.ownSearch(), body)
 	}
@@ -142,31 +145,6 @@ func (c *Check) ownSearch() sim.Options {
 	return sim.Options{Search: sim.Exhaustive}
 }
 
-var errTooLarge = errors.New("the test is too large to exhaust in the time limit")
-
-func (c *Check) exhaust(key string, body func(*sim.Thread)) Result {
-	ctx := c.ctx
-	deadline, limited := ctx.Deadline()
-	if c.config.OrdinaryGo && limited {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, time.Until(deadline)/2, errTooLarge)
-		defer cancel()
-	}
-	r := c.divided(ctx, func(ctx context.Context, claim func(int) bool) Result {
-		return c.simulate(ctx, key, sim.Options{Search: sim.Exhaustive, Claim: claim}, body)
-	})
-	if r.Verdict != Incomplete || !c.config.OrdinaryGo || !limited || c.ctx.Err() != nil {
-		return r
-	}
-	// A depth-first search has seen one corner closely. Samples see the rest.
-	rest := c.divided(c.ctx, func(ctx context.Context, claim func(int) bool) Result {
-		return c.sample(ctx, key, endless, claim, body)
-	})
-	r.Reason += fmt.Sprintf("; %d samples followed, and none failed", rest.Executions)
-	r.Add(rest)
-	return r
-}
-
 // simulate runs one search in this process.
 func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body func(*sim.Thread)) Result {
 	if ctx.Err() != nil {
@@ -184,6 +162,10 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 
 	r.Verdict, r.Executions, r.Reason, r.Warnings = verdicts[found.Verdict], found.Executions, found.Reason, found.Warnings
 	r.Indivisible = found.Indivisible
+	if o.Search == sim.Estimate {
+		helping := time.Duration(max(c.settings.Workers, 1) * max(c.shards(), 1))
+		r.Estimate, r.TooLarge = found.Size.String(), found.Size.Exceeds(o.Limit*helping)
+	}
 	if r.Failure = found.Failure; r.Failure != nil && r.Failure.Token != "" {
 		token := Token{Model: c.modelName, test: testDigest(c.t.Name()), place: c.place, key: key, execution: r.Failure.Token}
 		r.Failure.Token = token.String()

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/viewfront/viewfront/internal/sim"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -30,11 +31,38 @@ func (c *Check) exhausted() bool {
 	return c.result.Verdict == Verified && own
 }
 
+const noExecution = "no execution ran to its end, so nothing was checked"
+
+// requireExecution withholds a pass from a search in which no execution was complete.
+func (c *Check) requireExecution(t task, r Result) Result {
+	if r.Stop() || r.Executions > 0 {
+		return r
+	}
+	if c.shards() > 0 { // the executions may all be in other shards
+		o := c.ownSearch()
+		if c.samples() > 0 {
+			o = sim.Options{Search: sim.Mixed, Samples: c.samples()}
+		}
+		o.Enough = func(p sim.Progress) bool { return p.Executions > 0 }
+		if probe := c.simulate(c.ctx, t.key, o, t.body); probe.Executions > 0 {
+			return r
+		}
+	}
+	r.Verdict, r.Reason = Incomplete, noExecution
+	return r
+}
+
 // judge holds the result against what the test expects.
 func (c *Check) judge() {
 	r, config := &c.result, &c.config
 	if c.token != nil && !c.replayed && !r.Stop() {
 		c.Refuse("the replay token names a search that this test no longer has")
+	}
+	if c.searches == 0 && c.token == nil && !r.Stop() {
+		r.Add(Result{Verdict: Incomplete, Reason: noExecution})
+	}
+	if c.searches > 1 || r.conclusive() {
+		r.Estimate = "" // it would be taken for the whole row's
 	}
 	// A test that names no models states its expectations for the default one.
 	stated := len(config.Models) > 0 || c.modelName == config.defaultModel()
@@ -55,7 +83,7 @@ func (c *Check) judge() {
 		return
 	}
 	// A test's own samples are the same on every run, so it may rely on them.
-	ownSamples := config.Samples > 0 && !config.FromBytes && c.token == nil && c.settings.Samples == 0 && c.settings.Seed == 0
+	ownSamples := config.Samples > 0 && !config.FromBytes && c.token == nil && c.settings.Samples == 0 && c.settings.Seed == 0 && r.Cut == 0
 	if stated && (r.Verdict == Verified || ownSamples) {
 		c.Report(&trace.Failure{Kind: trace.Assertion, Model: c.modelName, Message: missing})
 	} else {

@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -31,9 +32,21 @@ type Settings struct {
 	Leaks    Leaks
 	Slack    *time.Duration // nil for DefaultSlack
 
+	Allowance *Allowance // nil unless the run has a budget
+	Direct    bool       // begin each exhaustive search once only, with no samples before it
+
 	Shard, Shards int  // Shard counts from 0; Shards is 0 if there are none
 	Shared        bool // other processes may join this one's searches
+	Workers       int  // how many may, at most
 	Guarded       bool // the build reports raw synchronisation by itself
+}
+
+// Allowance is one process's part of a budget. A search that outgrows it is sampled.
+type Allowance struct {
+	Round    int           // how often the test has been run before; it varies the samples
+	Slice    time.Duration // for each search
+	Until    time.Time     // after this, a search stops at its first complete execution
+	AnswerBy time.Time     // after this, it stops without one
 }
 
 // Verdict is the conclusion of a search, as the command prints it.
@@ -62,7 +75,15 @@ type Result struct {
 	Reason     string         `json:",omitempty"` // why it is incomplete or refused, or a remark on a pass
 	Warnings   []string       `json:",omitempty"`
 
+	Estimate string `json:",omitempty"` // the size of a search that was not exhausted, in words
+
 	Indivisible bool `json:",omitempty"` // incomplete only because the search was divided
+	Cut         int  `json:",omitempty"` // searches that an Allowance ended, which more time would take further
+	Restarted   bool `json:",omitempty"` // the body ran in executions that are not counted
+	TooLarge    bool `json:",omitempty"` // scouting says that it cannot be exhausted
+
+	Subtests  []string `json:",omitempty"` // those met, sorted: see Subtests
+	Entangled bool     `json:",omitempty"` // one of them may affect another
 
 	Outcomes map[string]int64 `json:",omitempty"`
 	Reached  map[string]int64 `json:",omitempty"`
@@ -88,6 +109,12 @@ func (r *Result) Add(o Result) {
 		r.Reason = o.Reason
 	}
 	r.Executions += o.Executions
+	r.Cut += o.Cut
+	r.Estimate = cmp.Or(r.Estimate, o.Estimate)
+	r.Restarted, r.TooLarge, r.Entangled = r.Restarted || o.Restarted, r.TooLarge || o.TooLarge, r.Entangled || o.Entangled
+	for _, name := range o.Subtests {
+		r.addSubtest(name)
+	}
 	for _, w := range o.Warnings {
 		if !slices.Contains(r.Warnings, w) {
 			r.Warnings = append(r.Warnings, w)
@@ -96,6 +123,12 @@ func (r *Result) Add(o Result) {
 	r.Sites = append(r.Sites, o.Sites...)
 	r.Outcomes = addCounts(r.Outcomes, o.Outcomes)
 	r.Reached = addCounts(r.Reached, o.Reached)
+}
+
+func (r *Result) addSubtest(name string) {
+	if i, found := slices.BinarySearch(r.Subtests, name); !found {
+		r.Subtests = slices.Insert(r.Subtests, i, name)
+	}
 }
 
 func addCounts(sum, more map[string]int64) map[string]int64 {

@@ -26,16 +26,42 @@ type share struct {
 	asked   time.Time
 }
 
-// divided runs search, which must explore only the units that claim accepts.
-// claim is nil if this process is to explore them all. The result covers every
+// divisible is a search that explores only the units that claim accepts, or all if claim is nil.
+type divisible func(ctx context.Context, claim func(int) bool) Result
+
+// oneUnit adapts a search that cannot be divided.
+func oneUnit(search func(context.Context) Result) divisible {
+	return func(ctx context.Context, claim func(int) bool) Result {
+		if claim != nil && !claim(0) {
+			return Result{Verdict: Verified} // the best verdict, which leaves the owner's as it is
+		}
+		return search(ctx)
+	}
+}
+
+// shards returns the number of shards that divide the check's searches, or 0.
+func (c *Check) shards() int {
+	if c.settings.Shards < 2 || c.config.judgesWholeSearch() {
+		return 0
+	}
+	return c.settings.Shards
+}
+
+// divided runs one stage of the current search. The result covers every
 // worker's units, but only this shard's.
-func (c *Check) divided(ctx context.Context, search func(ctx context.Context, claim func(int) bool) Result) Result {
-	c.searches++
-	s := &share{name: fmt.Sprintf("%s/%d", c.place, c.searches), workers: c.settings.Shared, take: 1}
+func (c *Check) divided(stage string, search divisible) Result {
+	return c.dividedAmong(c.shards(), stage, search)
+}
+
+func (c *Check) dividedAmong(shards int, stage string, search divisible) Result {
+	// Workers keep their own time, so one may skip a stage that another runs.
+	// Stages therefore go by name, and not by count.
+	ctx := c.ctx
+	s := &share{name: fmt.Sprintf("%s/%d/%s", c.place, c.searches, stage), workers: c.settings.Shared, take: 1}
 	c.search = s.name
-	if n := c.settings.Shards; n > 1 && !c.config.judgesWholeSearch() {
+	if shards > 0 {
 		// Turning the shards by the name spreads out the searches that have one unit.
-		s.shard, s.shards = (c.settings.Shard+ShardOf(s.name, n))%n, n
+		s.shard, s.shards = (c.settings.Shard+ShardOf(s.name, shards))%shards, shards
 	}
 	if !s.workers {
 		if s.shards == 0 {
@@ -54,7 +80,11 @@ func (c *Check) divided(ctx context.Context, search func(ctx context.Context, cl
 		return *over
 	}
 	mine := search(ctx, s.claim)
-	return *command.ask(Message{Kind: LeaveSearch, Search: s.name, Result: mine, Units: s.units}).Result
+	all := *command.ask(Message{Kind: LeaveSearch, Search: s.name, Result: mine, Units: s.units}).Result
+	if all.Verdict == Incomplete && mine.Verdict == Incomplete && c.isAboutTime(all.Reason) && mine.Reason != "interrupted" {
+		all.Reason = mine.Reason // a worker that only waited knows less
+	}
+	return all
 }
 
 // claim is asked about each unit in turn.

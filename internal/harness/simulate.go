@@ -169,6 +169,9 @@ func (c *Check) timeLimit(spent time.Duration) (context.Context, context.CancelF
 	if command != nil {
 		ctx = command.interrupted
 	}
+	if a := c.settings.Allowance; a != nil {
+		return context.WithDeadlineCause(ctx, a.AnswerBy, errBudget)
+	}
 	if limit := c.settings.Timeout; limit > 0 {
 		return context.WithTimeoutCause(ctx, limit-spent, fmt.Errorf("the time limit of %v ran out", limit))
 	}

@@ -68,6 +68,8 @@ type Options struct {
 	Claim func(unit int) bool
 	// Progress is called a few times a second.
 	Progress func(Progress)
+	// Enough ends the search between executions, with ErrEnough as its reason: see search.Config.
+	Enough func(Progress) bool
 	// Restart is called when the search begins again, so that the executions
 	// seen so far no longer count.
 	Restart func()
@@ -76,6 +78,9 @@ type Options struct {
 	// threads that are still blocked when the main one has ended a warning.
 	OrdinaryGo bool
 }
+
+// ErrEnough says that Options.Enough ended a search.
+var ErrEnough = search.ErrEnough
 
 // Progress says how far a search has got.
 type Progress = search.Stats
@@ -135,7 +140,7 @@ type exploration struct {
 }
 
 func (e *exploration) config() search.Config {
-	c := search.Config{Model: e.Model, MaxSteps: e.MaxSteps, Claim: e.Claim, Progress: e.Progress}
+	c := search.Config{Model: e.Model, MaxSteps: e.MaxSteps, Claim: e.Claim, Progress: e.Progress, Enough: e.Enough}
 	if c.MaxSteps == 0 {
 		c.MaxSteps = DefaultMaxSampleSteps
 		if e.Search == Exhaustive || e.Search == Interleaving || e.Search == Estimate {

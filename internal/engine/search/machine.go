@@ -26,6 +26,7 @@ type machine struct {
 
 	op       graph.Op // the latest answer of next
 	steps    uint
+	asked    int64 // executions that had ended when Enough was last asked
 	reported time.Time
 }
 
@@ -49,6 +50,11 @@ func (m *machine) rewind(mark int) {
 func (m *machine) poll() error {
 	if m.MaxSteps > 0 && m.g.Size() > m.MaxSteps {
 		return m.stepLimit()
+	}
+	if ended := m.stats.Executions + m.stats.Discarded; m.Enough != nil && ended != m.asked {
+		if m.asked = ended; m.Enough(m.stats) {
+			return ErrEnough
+		}
 	}
 	if m.steps++; m.steps%stepsBetweenPolls != 1 {
 		return nil

@@ -56,7 +56,13 @@ type Config struct {
 	Claim func(unit int) bool
 	// Progress, if set, is called a few times a second.
 	Progress func(Stats)
+	// Enough, if set, is asked after each execution, complete or discarded. Once
+	// it says so, a search that has more to explore ends with ErrEnough.
+	Enough func(Stats) bool
 }
+
+// ErrEnough says that Config.Enough ended a search.
+var ErrEnough = errors.New("the search was stopped early")
 
 // Stats says how far a search got.
 type Stats struct {

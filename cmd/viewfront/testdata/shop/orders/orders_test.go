@@ -178,6 +178,38 @@ func TestArguments(t *testing.T) {
 	stress.Run(t, func(t *stress.T) { t.Errorf("%s", given) })
 }
 
+func TestVastSubtests(t *testing.T) {
+	for _, name := range []string{"a", "b", "c"} {
+		t.Run(name, func(t *testing.T) { stress.Run(t, func(t *stress.T) { tickets(t, 8, 8) }) })
+	}
+	t.Run("small", func(t *testing.T) { stress.Run(t, messagePassing(vmem.Release)) })
+}
+
+func TestVastThenSmall(t *testing.T) {
+	stress.Run(t, func(t *stress.T) { tickets(t, 8, 8) })
+	stress.Run(t, messagePassing(vmem.Relaxed))
+}
+
+// TestShallow fails on a choice that a depth-first search would not live to change.
+func TestShallow(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		second := t.Choose(2) == 1
+		if tickets(t, 8, 8); second {
+			t.Errorf("the second choice")
+		}
+	})
+}
+
+func TestMedium(t *testing.T) { stress.Run(t, func(t *stress.T) { tickets(t, 3, 3) }) }
+
+func TestExactTally(t *testing.T) {
+	var c tally
+	stress.Run(t, func(t *stress.T) { t.Choose(1000); c.count() })
+	if c.runs != 1000 {
+		t.Errorf("saw %d executions", c.runs)
+	}
+}
+
 func TestStuck(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
 		for {

@@ -1,0 +1,118 @@
+package driver
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/viewfront/viewfront/internal/harness"
+)
+
+// A budget is spent in rounds. The first gives every test a moment, which is
+// enough for most. Each later one runs the unsettled tests afresh with more time.
+const (
+	firstSlice = 50 * time.Millisecond
+
+	// leastPatience is the time that a test gets for its first complete
+	// execution even when the budget is gone.
+	leastPatience = time.Second
+
+	// The second round takes only this part of what is left, so that the tests
+	// that it settles leave their share to the rest.
+	secondRoundShare = 6
+
+	// A round is not worth beginning with less than this part of the budget.
+	leastRoundShare = 20
+)
+
+type budget struct {
+	options  Options
+	deadline time.Time
+}
+
+func runOnBudget(ctx context.Context, jobs []*job, o Options, observer Observer) []Row {
+	b := budget{o, time.Now().Add(o.Budget)}
+	accounts := make([]*account, len(jobs))
+	for i, j := range jobs {
+		accounts[i] = &account{latest: j}
+	}
+	open := slices.Clone(accounts)
+	for n := 0; len(open) > 0 && (n == 0 || ctx.Err() == nil && time.Until(b.deadline) > o.Budget/leastRoundShare); n++ {
+		b.runRound(ctx, n, open, len(accounts)-len(open), observer)
+		open = slices.DeleteFunc(open, func(a *account) bool { return a.settled })
+	}
+	for _, a := range open {
+		for i := range a.rows {
+			if r := &a.rows[i]; ctx.Err() != nil && r.Cut > 0 {
+				r.Add(incomplete("interrupted"))
+			}
+		}
+		observer.finished(a.rows, a.latest.skips)
+	}
+	var rows []Row
+	for _, a := range accounts {
+		rows = append(rows, a.rows...)
+	}
+	return rows
+}
+
+// runRound runs the open tests. While some have no answer, and more time may
+// bring one, those go first.
+func (b budget) runRound(ctx context.Context, n int, open []*account, settled int, observer Observer) {
+	unanswered := slices.DeleteFunc(slices.Clone(open), (*account).answered)
+	answered := slices.DeleteFunc(slices.Clone(open), func(a *account) bool { return !a.answered() })
+	open = slices.Concat(unanswered, answered)
+
+	jobs, owners := make([]*job, len(open)), map[*job]*account{}
+	for i, a := range open {
+		jobs[i] = newJob(a.latest.pkg, a.latest.test, b.options)
+		owners[jobs[i]] = a
+	}
+	round{
+		jobs: jobs, workers: b.options.workers(),
+		starting: func(i int) { jobs[i].allowance = b.allowance(n, open[i], len(open)-i, len(unanswered)-i) },
+		progress: func() { observer.progress(jobs, settled) },
+		finished: func(j *job) bool {
+			a := owners[j]
+			if a.record(j, ctx.Err() != nil); a.settled {
+				observer.finished(a.rows, j.skips)
+			}
+			return true
+		},
+	}.run(ctx)
+}
+
+// share divides the time that is left among tests that have yet to start.
+func (b budget) share(tests int) time.Duration {
+	workers := b.options.workers()
+	return max(time.Until(b.deadline), 0) / time.Duration((tests+workers-1)/workers)
+}
+
+// allowance returns a test's time in round n. waiting counts it and those after
+// it in the round, and unanswered those of them that have no answer yet.
+func (b budget) allowance(n int, a *account, waiting, unanswered int) *harness.Allowance {
+	share := b.share(waiting)
+	searching, patience := share, share
+	switch n {
+	case 0:
+		searching /= 4
+	case 1:
+		if waiting > b.options.workers() || unanswered > 0 {
+			searching /= secondRoundShare
+		}
+	}
+	if n > 0 && unanswered > 0 {
+		// The others keep a part, since a test that hangs would take it all.
+		patience = max(share, b.share(unanswered)*2/3)
+	}
+	if limit := b.options.Timeout; limit > 0 {
+		left := a.timeLeft(limit)
+		searching, patience = min(searching, left), min(patience, left)
+	}
+	slice := searching / time.Duration(max(a.cut(), 1))
+	if n == 0 {
+		slice, patience = min(slice, firstSlice), max(patience, leastPatience)
+	}
+	now := time.Now()
+	return &harness.Allowance{Round: n, Slice: slice, Until: now.Add(searching), AnswerBy: now.Add(patience)}
+}
