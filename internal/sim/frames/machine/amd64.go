@@ -297,6 +297,9 @@ func (d *x86Decoder) alu(kind int, dst, src Reg, size int) {
 	case kind == aluAdd && src == Zero && size == 8:
 		d.compute(Flags, size, dst)
 		d.add(dst, dst, d.imm)
+	case kind == aluAdd && size == 8:
+		d.compute(Flags, size, dst, src)
+		d.addScaled(dst, dst, src, 1)
 	case kind == aluAnd && src == Zero && size >= 4:
 		d.mask(dst, dst, truncate(d.imm, size))
 		d.compute(Flags, size, dst)
@@ -338,6 +341,9 @@ func (d *x86Decoder) bitwise() bool {
 		d.compute(Flags, size, d.rm, d.reg, Flags)
 	case (op == 0x1ab || op == 0x1b3 || op == 0x1bb) && d.rm != None:
 		d.modify(size, d.reg)
+	case (op == 0xc1 && within(int(d.imm), 1, maxShift) || op == 0xd1) && group == 4 && size == 8 && d.rm != None: // SHL
+		d.compute(Flags, size, d.rm)
+		d.addScaled(d.rm, Zero, d.rm, 1<<max(d.imm, 1))
 	case (op&^1 == 0xc0 || op&^1 == 0xd0) && group&6 != 2: // shifts, but not through the carry
 		d.modify(size)
 	case op&^1 == 0xd2 && group&6 != 2:

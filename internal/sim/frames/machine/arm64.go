@@ -148,6 +148,8 @@ func (d *armDecoder) immediate() bool {
 			d.compute(d.target(0), size, d.source(5), d.source(0))
 		case variant == 2 && rotation == 0:
 			d.mask(d.target(0), d.source(5), 1<<(top+1)-1)
+		case variant == 2 && size == 8 && rotation == top+1 && 64-rotation <= maxShift: // LSL
+			d.addScaled(d.target(0), Zero, d.source(5), 1<<(64-rotation))
 		default:
 			d.compute(d.target(0), int(top/8+1), d.source(5))
 		}
@@ -186,7 +188,7 @@ func (d *armDecoder) addOrSubtract(dst, a, b Reg, imm int64) {
 	case b == Zero:
 		d.add(dst, a, sign*imm)
 	default:
-		d.addressed(Add, dst, address{base: a, index: b, scale: int8(sign)}, 8)
+		d.addScaled(dst, a, b, int8(sign))
 	}
 }
 
@@ -201,7 +203,10 @@ func (d *armDecoder) register() bool {
 			d.compute(Flags, size, dst)
 		}
 	case d.is(0x1f200000, 0x0b000000): // ADD, SUB with a shift
-		if d.field(10, 6) != 0 {
+		if shift := d.field(10, 6); 0 < shift && shift <= maxShift && d.field(22, 2) == 0 && size == 8 {
+			d.addScaled(temp, Zero, b, 1<<shift)
+			b = temp
+		} else if shift != 0 {
 			d.compute(temp, size, b)
 			b = temp
 		}

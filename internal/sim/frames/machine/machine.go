@@ -129,6 +129,13 @@ func (s *steps) effect(regs RegSet)                    { s.emit(Effect, None, No
 func (s *steps) control(kind Kind, a Reg, to int64)    { s.emit(kind, None, a, 8, to) }
 func (s *steps) branch(flags Reg, c Cond, to int64)    { s.emit(Branch, None, flags, 8, to).Cond = c }
 
+// maxShift is the largest shift that fits a Scale.
+const maxShift = 6
+
+func (s *steps) addScaled(dst, base, index Reg, scale int8) {
+	s.addressed(Add, dst, address{base: base, index: index, scale: scale}, 8)
+}
+
 func (s *steps) compare(dst, a, b Reg, imm int64, size int) {
 	s.emit(Compare, dst, a, size, imm).B = b
 }
