@@ -11,9 +11,10 @@ import (
 
 // account is what a budget's rounds have learnt of one top-level test.
 type account struct {
-	latest  *job
-	rows    []Row
-	settled bool // more time would change nothing, or is not allowed
+	latest   *job
+	rows     []Row
+	patience time.Duration // that the latest round had for it
+	settled  bool          // more time would change nothing, or is not allowed
 }
 
 // answered reports whether the test has run, and no row of it is incomplete.

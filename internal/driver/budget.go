@@ -13,12 +13,14 @@ import (
 const (
 	firstSlice = 50 * time.Millisecond
 
-	// leastPatience is the time that a test gets for its first complete
-	// execution even when the budget is gone.
-	leastPatience = time.Second
+	// Every test gets this much, for searching and for its first complete
+	// execution, even when the budget is gone.
+	leastSearching = 20 * time.Millisecond
+	leastPatience  = time.Second
 
-	// The second round takes only this part of what is left, so that the tests
-	// that it settles leave their share to the rest.
+	// The early rounds take only a part of what is left, so that the tests that
+	// they settle leave their shares to the rest.
+	firstRoundShare  = 4
 	secondRoundShare = 6
 
 	// A round is not worth beginning with less than this part of the budget.
@@ -39,6 +41,7 @@ func runOnBudget(ctx context.Context, jobs []*job, o Options, observer Observer)
 	open := slices.Clone(accounts)
 	for n := 0; len(open) > 0 && (n == 0 || ctx.Err() == nil && time.Until(b.deadline) > o.Budget/leastRoundShare); n++ {
 		b.runRound(ctx, n, open, len(accounts)-len(open), observer)
+		b.giveUp(open, observer)
 		open = slices.DeleteFunc(open, func(a *account) bool { return a.settled })
 	}
 	for _, a := range open {
@@ -56,12 +59,18 @@ func runOnBudget(ctx context.Context, jobs []*job, o Options, observer Observer)
 	return rows
 }
 
-// runRound runs the open tests. While some have no answer, and more time may
-// bring one, those go first.
+// runRound runs the open tests. Those with no answer yet go first.
 func (b budget) runRound(ctx context.Context, n int, open []*account, settled int, observer Observer) {
 	unanswered := slices.DeleteFunc(slices.Clone(open), (*account).answered)
 	answered := slices.DeleteFunc(slices.Clone(open), func(a *account) bool { return !a.answered() })
 	open = slices.Concat(unanswered, answered)
+	part := time.Duration(1)
+	switch {
+	case n == 0:
+		part = firstRoundShare
+	case n == 1 && len(unanswered) == 0 && len(open) > b.options.workers():
+		part = secondRoundShare
+	}
 
 	jobs, owners := make([]*job, len(open)), map[*job]*account{}
 	for i, a := range open {
@@ -70,7 +79,7 @@ func (b budget) runRound(ctx context.Context, n int, open []*account, settled in
 	}
 	round{
 		jobs: jobs, workers: b.options.workers(),
-		starting: func(i int) { jobs[i].allowance = b.allowance(n, open[i], len(open)-i, len(unanswered)-i) },
+		starting: func(i int) { jobs[i].allowance = b.allowance(n, part, open[i], len(open)-i, len(unanswered)-i) },
 		progress: func() { observer.progress(jobs, settled) },
 		finished: func(j *job) bool {
 			a := owners[j]
@@ -88,22 +97,18 @@ func (b budget) share(tests int) time.Duration {
 	return max(time.Until(b.deadline), 0) / time.Duration((tests+workers-1)/workers)
 }
 
-// allowance returns a test's time in round n. waiting counts it and those after
-// it in the round, and unanswered those of them that have no answer yet.
-func (b budget) allowance(n int, a *account, waiting, unanswered int) *harness.Allowance {
-	share := b.share(waiting)
-	searching, patience := share, share
-	switch n {
-	case 0:
-		searching /= 4
-	case 1:
-		if waiting > b.options.workers() || unanswered > 0 {
-			searching /= secondRoundShare
-		}
-	}
-	if n > 0 && unanswered > 0 {
-		// The others keep a part, since a test that hangs would take it all.
-		patience = max(share, b.share(unanswered)*2/3)
+// patience returns the time for a first answer, when so many tests have yet to try for one.
+// The other tests keep a part, since one that hangs would take it all.
+func (b budget) patience(unanswered int) time.Duration { return b.share(unanswered) * 2 / 3 }
+
+// allowance returns a test's time in round n, which spends one part in so many of
+// what is left. waiting counts the test and those after it in the round, and
+// unanswered those of them that have no answer yet.
+func (b budget) allowance(n int, part time.Duration, a *account, waiting, unanswered int) *harness.Allowance {
+	patience := b.share(waiting)
+	searching := patience / part
+	if unanswered > 0 {
+		patience = max(patience, b.patience(unanswered))
 	}
 	if limit := b.options.Timeout; limit > 0 {
 		left := a.timeLeft(limit)
@@ -111,8 +116,21 @@ func (b budget) allowance(n int, a *account, waiting, unanswered int) *harness.A
 	}
 	slice := searching / time.Duration(max(a.cut(), 1))
 	if n == 0 {
-		slice, patience = min(slice, firstSlice), max(patience, leastPatience)
+		searching, patience = max(searching, leastSearching), max(patience, leastPatience)
+		slice = min(searching, firstSlice)
 	}
-	now := time.Now()
-	return &harness.Allowance{Round: n, Slice: slice, Until: now.Add(searching), AnswerBy: now.Add(patience)}
+	a.patience = patience
+	return &harness.Allowance{Round: n, Slice: slice, Searching: searching, AnswerBy: time.Now().Add(patience)}
+}
+
+// giveUp settles the unanswered tests that would get less time than has already failed them.
+func (b budget) giveUp(open []*account, observer Observer) {
+	unanswered := slices.DeleteFunc(slices.Clone(open), func(a *account) bool { return a.settled || a.answered() })
+	for i, a := range slices.Backward(unanswered) {
+		if b.patience(i+1) > a.patience {
+			return
+		}
+		a.settled = true
+		observer.finished(a.rows, a.latest.skips)
+	}
 }

@@ -61,6 +61,9 @@ func (c *Check) judge() {
 	if c.searches == 0 && c.token == nil && !r.Stop() {
 		r.Add(Result{Verdict: Incomplete, Reason: noExecution})
 	}
+	if r.Verdict == Incomplete && r.Executions > 0 && strings.Contains(r.Reason, errBudget.Error()) {
+		r.Verdict, r.Reason, r.Cut = Sampled, "the budget did not reach all of its searches", r.Cut+1
+	}
 	if c.searches > 1 || r.conclusive() {
 		r.Estimate = "" // it would be taken for the whole row's
 	}

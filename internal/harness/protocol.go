@@ -43,10 +43,10 @@ type Settings struct {
 
 // Allowance is one process's part of a budget. A search that outgrows it is sampled.
 type Allowance struct {
-	Round    int           // how often the test has been run before; it varies the samples
-	Slice    time.Duration // for each search
-	Until    time.Time     // after this, a search stops at its first complete execution
-	AnswerBy time.Time     // after this, it stops without one
+	Round     int           // how often the test has been run before; it varies the samples
+	Slice     time.Duration // for each search
+	Searching time.Duration // for them all; after it, each stops at its first complete execution
+	AnswerBy  time.Time     // after this, a search stops without one
 }
 
 // Verdict is the conclusion of a search, as the command prints it.

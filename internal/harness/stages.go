@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/viewfront/viewfront/internal/sim"
@@ -24,7 +26,9 @@ const (
 
 var (
 	errBudget = errors.New("its share of the budget ran out")
-	never     time.Time
+	// firstSearch keeps a slow TestMain from using up the time for searching.
+	firstSearch = sync.OnceValue(time.Now)
+	never       time.Time
 )
 
 // task is one body to search.
@@ -56,7 +60,7 @@ func (r Result) conclusive() bool { return r.Verdict != Sampled && r.Verdict != 
 // endOfSlice returns the time by which a search that begins now should end.
 func (c *Check) endOfSlice() time.Time {
 	if a := c.settings.Allowance; a != nil {
-		return time.Now().Add(min(a.Slice, time.Until(a.Until)))
+		return time.Now().Add(min(a.Slice, a.Searching-time.Since(firstSearch()), time.Until(a.AnswerBy)))
 	}
 	if deadline, limited := c.ctx.Deadline(); limited && c.config.OrdinaryGo {
 		return deadline
@@ -157,7 +161,7 @@ func (c *Check) scout(ctx context.Context, t task) Result {
 	if c.shards() == 0 { // every shard would count it
 		start, o := time.Now(), c.ownSearch()
 		o.Enough = func(p sim.Progress) bool {
-			return p.Executions+p.Discarded >= openingRuns || time.Since(start) > openingTime
+			return p.Executions+p.Discarded >= openingRuns || time.Since(start) > openingTime || p.Executions > 0 && passed(t.until)
 		}
 		if r = c.simulate(ctx, t.key, o, t.body); r.conclusive() {
 			return r
@@ -219,7 +223,8 @@ func (c *Check) withinBudget(r Result) Result {
 	aboutTime := c.isAboutTime(r.Reason)
 	switch {
 	case r.Executions > 0:
-		if r.Verdict, r.Cut = Sampled, 1; aboutTime {
+		r.Verdict, r.Cut = Sampled, 1
+		if r.Reason, _, _ = strings.Cut(r.Reason, ". "); aboutTime { // advice on a limit is too long for a remark
 			r.Reason = ""
 		}
 	case aboutTime:
