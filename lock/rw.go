@@ -13,9 +13,9 @@ import (
 // count themselves on separate cache lines, so they do not slow each other; a writer has
 // to look at each of those lines.
 //
-// Nobody starves. A writer waits only for the readers that came before it, and readers
-// that it held up go ahead of the next writer. So a goroutine that holds a read lock must
-// not ask for another: a writer may have come between.
+// Nobody starves. A writer waits only for the readers that came before it, and a reader
+// that has been passed over twice goes ahead of the next writer. So a goroutine that holds
+// a read lock must not ask for another: a writer may have come between.
 //
 // An Unlock happens before the return of every later call that takes the lock, and an
 // RUnlock before that of every later call that takes it for writing.
@@ -87,25 +87,42 @@ func (rw *RW) RUnlock(r Reader) {
 func (rw *RW) hasWriter() bool { return rw.writing.Load(vmem.SeqCst) } // see RLock; also pairs with Unlock
 
 // awaitWriter has a reader that found a writer leave desk d, and return to it afterwards.
+//
+// At first it only tries again when the writer has gone. After that it insists: it parks
+// with its desk, and Unlock seats it. Were every sleeper seated, each writer would wait
+// for the scheduler to run them all, and meanwhile send the other readers to sleep.
 func (rw *RW) awaitWriter(ctx context.Context, d *desk) error {
 	l := &rw.room.peek().outside
 	gone := func() bool { return !rw.writing.Load(vmem.Relaxed) }
-	for first := true; ; first = false {
+	for vain := 0; ; vain++ {
 		rw.RUnlock(Reader{d})
-		// Only a parked reader is sure of its turn, so spin once at most.
-		if !first || !l.spinner.Until(gone) {
+		insists := vain >= mostVainReads()
+		if insists || !l.spinner.Contend(1, gone) {
 			w := l.waiter(ctx)
-			w.Item.Set(d)
-			if l.JoinUnless(w, gone) {
-				defer l.Put(w)
-				return l.sleep(ctx, w)
+			if insists {
+				w.Item.Set(d)
 			}
-			l.Put(w)
+			var err error
+			if l.JoinUnless(w, gone) {
+				err = l.sleep(ctx, w)
+			}
+			seated := w.Served.Get()
+			if l.Put(w); seated || err != nil {
+				return err
+			}
 		}
 		if d.sit(); !rw.hasWriter() {
 			return nil
 		}
 	}
+}
+
+// mostVainReads is how often a reader may be passed over. One shows a simulation each path.
+func mostVainReads() int {
+	if wait.Native {
+		return 2
+	}
+	return 1
 }
 
 // Lock waits until nobody else holds the lock, and takes it for writing.
@@ -165,10 +182,13 @@ func (rw *RW) Unlock() {
 	room := rw.room.peek()
 	var admitted *wait.Waiter[*desk]
 	if room.outside.Expects() {
-		// Seated before the next writer can begin, they cannot be shut out again.
+		// Those who insist are seated before the next writer can begin, and shut them out.
 		admitted = room.outside.Take(math.MaxInt)
 		for w := admitted; w != nil; w = w.Next() {
-			w.Item.Get().sit()
+			if d := w.Item.Get(); d != nil {
+				d.sit()
+				w.Served.Set(true)
+			}
 		}
 	}
 	rw.writers.Unlock()

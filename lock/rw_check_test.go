@@ -60,18 +60,53 @@ func TestRWReadersHoldItTogether(t *testing.T) {
 	}, stress.Outcomes("false then true"))
 }
 
-func TestRWParkedReaderGoesBeforeTheNextWriter(t *testing.T) {
-	stress.Run(t, func(t *stress.T) {
-		var rw RW
-		var data vmem.Plain[int]
-		rw.Lock()
-		t.Go(func() { t.Outcomef("%d", read(&rw, &data)) })
+// passOver has a writer, which holds rw, unlock and lock again each time that a reader has
+// parked, until the reader has been served or the given number of times.
+func passOver(rw *RW, served *vmem.Plain[bool], times int) {
+	for ; times > 0 && !served.Get(); times-- {
 		var b vmem.Backoff
 		for b.Reset(); rw.room.peek().outside.Word.Load(vmem.Acquire)&wait.Awaited == 0; b.Spin() {
 		}
 		rw.Unlock()
-		visit(&rw, &data)
-	}, stress.Outcomes("0"))
+		rw.Lock()
+	}
+}
+
+func TestRWReaderThatWasPassedOverGoesBeforeTheNextWriter(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		var rw RW
+		var served vmem.Plain[bool]
+		rw.Lock()
+		t.Go(func() {
+			defer rw.RUnlock(rw.RLock())
+			served.Set(true)
+		})
+		if passOver(&rw, &served, mostVainReads()+1); !served.Get() {
+			t.Error("the reader was passed over again")
+		}
+		rw.Unlock()
+	})
+}
+
+func TestRWReaderThatInsistsAndIsCancelledHoldsItOrNot(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		var rw RW
+		var served vmem.Plain[bool]
+		ctx, cancel := t.WithCancel()
+		rw.Lock()
+		t.Go(func() {
+			if r, err := rw.RLockContext(ctx); err == nil {
+				served.Set(true)
+				rw.RUnlock(r)
+			}
+		})
+		passOver(&rw, &served, mostVainReads())
+		t.Go(cancel)
+		rw.Unlock()
+		if t.Wait(); !rw.TryLock() {
+			t.Error("the lock is still held")
+		}
+	})
 }
 
 func TestRWCancelledWriterLetsReadersIn(t *testing.T) {

@@ -10,15 +10,15 @@ import (
 // A signal wakes those who wait for a change in a lock's cells. The zero value is ready.
 type signal struct{ lazy[line[struct{}]] }
 
-// await calls attempt until it reports true or ctx ends: at once, then the given number
-// of pauses apart while spinning pays, and then after each notify.
+// await calls attempt until it reports true or ctx ends: at once, then in a spin that
+// begins with the given number of pauses, and then after each notify.
 func (s *signal) await(ctx context.Context, pauses int, attempt func() bool) error {
 	if polls() {
 		return poll(ctx, attempt)
 	}
 	for !attempt() {
 		l := s.get(newLine)
-		if l.spinner.Every(pauses, attempt) {
+		if l.spinner.Contend(pauses, attempt) {
 			break
 		}
 		w := l.waiter(ctx)

@@ -19,6 +19,7 @@ type Ticket struct {
 	serving vmem.Uint64        // the ticket whose turn it is
 	line    lazy[line[uint64]] // the parked goroutines and their tickets, nearly in order
 	held    vmem.Plain[bool]   // guarded by the lock itself
+	vigil   vigil
 }
 
 // Lock takes a ticket and waits for its turn.
@@ -28,23 +29,32 @@ func (l *Ticket) Lock() {
 	if polls() {
 		poll(forever, called)
 	} else if !called() {
-		l.await(ticket, called)
+		line := l.line.get(newLine)
+		if w := l.join(line, ticket, called); w != nil {
+			// In a crowd every call sleeps, so it does so here: see Doze.
+			if line.bubbled.Get() || !w.Doze() {
+				line.sleep(forever, w)
+			}
+			l.vigil.setWaking(false)
+			line.Put(w)
+		}
 	}
 	l.held.Set(true)
 }
 
-func (l *Ticket) await(ticket uint64, called func() bool) {
-	line := l.line.get(newLine)
+// join returns the ticket's waiter in the line, or nil if it has been called meanwhile.
+func (l *Ticket) join(line *line[uint64], ticket uint64, called func() bool) *wait.Waiter[uint64] {
 	// Further back, those ahead may need this processor.
-	if wait.Native && ticket-l.serving.Load(vmem.Relaxed) <= 1 && line.spinner.Until(called) {
-		return
+	if wait.Native && ticket-l.serving.Load(vmem.Relaxed) <= 1 && l.vigil.holderRuns() && line.spinner.Contend(1, called) {
+		return nil
 	}
 	w := line.Get()
 	w.Item.Set(ticket)
-	if line.JoinUnless(w, called) {
-		line.sleep(forever, w)
+	if !line.JoinUnless(w, called) {
+		line.Put(w)
+		return nil
 	}
-	line.Put(w)
+	return w
 }
 
 // TryLock takes the lock if nobody holds it or waits for it, and reports
@@ -67,7 +77,10 @@ func (l *Ticket) Unlock() {
 	ticket := l.serving.Load(vmem.Relaxed) + 1
 	l.serving.Store(ticket, vmem.Release) // publishes the critical section
 	if line := expecting(&l.line); line != nil {
-		call(line, ticket).Wake()
+		if w := call(line, ticket); w != nil {
+			l.vigil.setWaking(wait.Native && l.next.Load(vmem.Relaxed) == ticket+1) // in a longer line nobody asks
+			w.Wake()
+		}
 	}
 }
 

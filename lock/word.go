@@ -36,13 +36,13 @@ type claim = time.Duration
 
 // manners are how a lock's callers wait.
 type manners struct {
-	pauses int  // between looks at the lock, each of which takes the cache line from its holder
+	pauses int  // before the first look at the lock
 	fair   bool // an heir that has waited too long has the lock handed over
 }
 
 var (
-	mutexManners = manners{pauses: 40, fair: true}
-	spinManners  = manners{pauses: 80}
+	mutexManners = manners{pauses: 4, fair: true}
+	spinManners  = manners{pauses: 8}
 )
 
 func (x *lockWord) try() bool {
@@ -56,7 +56,7 @@ func (x *lockWord) tryRelease() bool {
 // acquire takes a lock that try has found held.
 func (x *lockWord) acquire(ctx context.Context, m manners) error {
 	l := x.line.get(newLine)
-	if l.spinner.Every(m.pauses, x.tryIfFree) {
+	if spinFor(l, m, x.tryIfFree) {
 		return nil
 	}
 	w := l.waiter(ctx)
@@ -70,10 +70,20 @@ func (x *lockWord) acquire(ctx context.Context, m manners) error {
 		if err := l.sleep(ctx, w); err != nil || w.Served.Get() {
 			return err
 		}
+		if wait.Native && !x.looksFree() {
+			spinFor(l, m, x.looksFree) // an heir takes the lock only through takeOrJoin
+		}
 	}
 }
 
-func (x *lockWord) tryIfFree() bool { return x.state.Load(vmem.Relaxed) == free && x.try() }
+// spinFor spins until done, unless the lock is going from one sleeper to the next.
+func spinFor(l *line[claim], m manners, done func() bool) bool {
+	return wait.Native && l.Word.Load(vmem.Relaxed)&handingOver == 0 && l.spinner.Contend(m.pauses, done)
+}
+
+func (x *lockWord) looksFree() bool { return x.state.Load(vmem.Relaxed) == free }
+
+func (x *lockWord) tryIfFree() bool { return x.looksFree() && x.try() }
 
 // takeOrJoin takes the lock, or else puts w in line and reports true.
 //
