@@ -81,6 +81,8 @@ func entriesOfKind(l results.Load) []Entry {
 	switch l.Kind {
 	case results.RoundTrip, results.Pipeline, results.Pool, results.FanIn:
 		return applications(l)
+	case results.Select:
+		return selects(l)
 	case results.LockContext:
 		return contextLocks(l)
 	case results.ReadMostly:

@@ -12,9 +12,13 @@ import (
 )
 
 func readerWriterLocks(l results.Load) []Entry {
-	entry := func(name string, build func(work int) workload.Shared) Entry {
+	held := 0
+	if l.Held {
+		held = workload.LookupSteps
+	}
+	entry := func(name string, build func(work, held int) workload.Shared) Entry {
 		return Entry{Name: name, Ours: name == RW, Measure: func(length time.Duration) (results.Sample, error) {
-			return workload.ReadMostly(build(workOf(l)), l.Goroutines, length)
+			return workload.ReadMostly(build(workOf(l), held), l.Goroutines, length)
 		}}
 	}
 	return []Entry{entry(RW, rwLock), entry(SyncRWMutex, syncRWLock), entry(XsyncRBMutex, xsyncRBLock)}
@@ -29,7 +33,7 @@ type shared[L any] struct {
 }
 
 //go:noinline
-func rwLock(work int) workload.Shared {
+func rwLock(work, held int) workload.Shared {
 	s := new(shared[lock.RW])
 	return workload.Shared{Record: &s.record, Access: func(first uint64, n int) (torn uint64) {
 		for i := range uint64(n) {
@@ -40,6 +44,7 @@ func rwLock(work int) workload.Shared {
 			} else {
 				r := s.lock.RLock()
 				torn |= s.record.Torn()
+				workload.Work(held)
 				s.lock.RUnlock(r)
 			}
 			workload.Work(work)
@@ -49,7 +54,7 @@ func rwLock(work int) workload.Shared {
 }
 
 //go:noinline
-func syncRWLock(work int) workload.Shared {
+func syncRWLock(work, held int) workload.Shared {
 	s := new(shared[sync.RWMutex])
 	return workload.Shared{Record: &s.record, Access: func(first uint64, n int) (torn uint64) {
 		for i := range uint64(n) {
@@ -60,6 +65,7 @@ func syncRWLock(work int) workload.Shared {
 			} else {
 				s.lock.RLock()
 				torn |= s.record.Torn()
+				workload.Work(held)
 				s.lock.RUnlock()
 			}
 			workload.Work(work)
@@ -69,7 +75,7 @@ func syncRWLock(work int) workload.Shared {
 }
 
 //go:noinline
-func xsyncRBLock(work int) workload.Shared {
+func xsyncRBLock(work, held int) workload.Shared {
 	s := &shared[*xsync.RBMutex]{lock: xsync.NewRBMutex()}
 	m := s.lock
 	return workload.Shared{Record: &s.record, Access: func(first uint64, n int) (torn uint64) {
@@ -81,6 +87,7 @@ func xsyncRBLock(work int) workload.Shared {
 			} else {
 				r := m.RLock()
 				torn |= s.record.Torn()
+				workload.Work(held)
 				m.RUnlock(r)
 			}
 			workload.Work(work)

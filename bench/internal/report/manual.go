@@ -38,9 +38,9 @@ func Manual(page []byte, r results.Results) (rewritten, svg []byte, err error) {
 		return nil, nil, err
 	}
 	svg, err = figureSVG(run, []results.Load{
-		suite.QueueLoad(1, 1, 1024), suite.QueueLoad(4, 4, 1024),
-		suite.QueueLoad(32, 32, 1024), suite.QueueLoad(1, 1, 1),
-		{Kind: results.Lock, Goroutines: 2}, {Kind: results.Lock, Goroutines: 32, Work: true},
+		suite.QueueLoad(1, 1, 1024), suite.QueueLoad(1, 1, 1),
+		suite.LargePool, suite.Busy(suite.RoundTrip),
+		suite.WithWork(suite.Crowd(results.Lock, 8)), suite.WithWorkInside(suite.Crowd(results.ReadMostly, 8)),
 	}, 2)
 	return rewritten, svg, err
 }

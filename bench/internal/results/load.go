@@ -41,6 +41,7 @@ type Load struct {
 	Length     int  `json:"length,omitempty"` // of a backlog
 	Wide       bool `json:"wide,omitempty"`   // 64-byte items, not words
 	Work       bool `json:"work,omitempty"`   // private work between calls
+	Held       bool `json:"held,omitempty"`   // a little work under the lock
 	Batch      bool `json:"batch,omitempty"`
 	Busy       bool `json:"busy,omitempty"` // beside goroutines that compute
 }
@@ -68,6 +69,7 @@ func (l Load) conditions() []condition {
 		{l.Length > 0, fmt.Sprint("length ", l.Length), fmt.Sprint("length=", l.Length)},
 		{l.Wide, "64-byte items", "item=64B"},
 		{l.Work, "with work", "work=yes"},
+		{l.Held, "with work inside", "held=yes"},
 		{l.Batch, "batches of 64", "batch=64"},
 		{l.Busy, "busy", "busy=yes"},
 	}

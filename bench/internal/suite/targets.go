@@ -1,6 +1,9 @@
 package suite
 
 import (
+	"fmt"
+	"slices"
+
 	c "github.com/viewfront/viewfront/bench/internal/contender"
 	"github.com/viewfront/viewfront/bench/internal/results"
 )
@@ -23,12 +26,11 @@ var (
 )
 
 // Targets lists them all.
-var Targets = append([]Target{
+var Targets = slices.Concat([]Target{
 	{"ring-1x1", pair, c.Ring, c.Channel, 2.5},
 	{"ring-1x1", pair, c.Ring, c.XsyncMPMC, 1.5},
 	{"ring-4x4", QueueLoad(4, 4, c.Roomy), c.Ring, c.Channel, 3},
 	{"ring-32x32", crowd, c.Ring, c.Channel, 1},
-	{"ring-cap1", QueueLoad(1, 1, 1), c.Ring, c.Channel, 0.9},
 	{"spsc-1x1", pair, c.SPSC, c.Channel, 4},
 	{"spsc-1x1", pair, c.SPSC, c.XsyncSPSC, 2},
 	{"spsc-batch", batches, c.SPSC, c.Channel, 20},
@@ -42,7 +44,18 @@ var Targets = append([]Target{
 	{"elimination", results.Load{Kind: results.Stack, Goroutines: 2}, c.Elimination, c.MutexSlice, 1},
 	{"exchanger", results.Load{Kind: results.Exchanger, Goroutines: 2}, c.Exchanger, c.Channel, 1},
 	{"vmem", backend, c.Vmem + Purego, c.BareAtomic + Purego, 0.98},
-}, idleAndBusyTargets()...)
+}, smallQueueTargets(), idleAndBusyTargets())
+
+func smallQueueTargets() (all []Target) {
+	for _, capacity := range []int{1, 8, 64} {
+		for _, l := range []results.Load{QueueLoad(1, 1, capacity), Wide(QueueLoad(1, 1, capacity))} {
+			all = append(all,
+				Target{fmt.Sprint("ring-cap", capacity), l, c.Ring, c.Channel, 0.9},
+				Target{fmt.Sprint("spsc-cap", capacity), l, c.SPSC, c.Channel, 0.9})
+		}
+	}
+	return all
+}
 
 // idleAndBusyTargets hold beside goroutines that compute too, where that is measured.
 func idleAndBusyTargets() (all []Target) {
@@ -63,6 +76,8 @@ func idleAndBusyTargets() (all []Target) {
 			}
 		}
 	}
+	add("select", Select, c.Ring, c.Channel, 1.5)
+	add("ring-cap0", Rendezvous, c.Ring, c.Channel, 0.9)
 	for _, n := range []int{1, 2, 8, 64} {
 		add("mutex", Crowd(results.Lock, n), c.Mutex, c.SyncMutex, 0.95)
 		add("mutex-context", Crowd(results.LockContext, n), c.Mutex, c.Semaphore, 2)

@@ -96,6 +96,10 @@ func jain(counts []uint64) float64 {
 // WriteEvery is how many calls of a read-mostly load there are for each write.
 const WriteEvery = 100
 
+// LookupSteps is the work of a reader under the lock, in steps of Burn: about that of
+// finding a key in a map.
+const LookupSteps = WorkSteps / 5
+
 // A Record is two counts that are equal whenever nobody is writing.
 type Record struct{ First, Second uint64 }
 
