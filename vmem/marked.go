@@ -17,17 +17,14 @@ type MarkedPointer[T any] struct {
 	v unsafe.Pointer // a marked pointer points to its object's second byte
 }
 
-// markedNil stands for nil under a mark, since the address 1 is no valid pointer.
-var markedNil uint16
-
 func pack[T any](p *T, marked bool) unsafe.Pointer {
 	switch {
 	case unsafe.Alignof(*p) < 2 || unsafe.Sizeof(*p) == 0:
 		panic("vmem: a MarkedPointer needs a type with a size, and an alignment of at least 2")
 	case !marked:
 		return unsafe.Pointer(p)
-	case p == nil:
-		return unsafe.Add(unsafe.Pointer(&markedNil), 1)
+	case p == nil: // the address 1 is no valid pointer
+		return unsafe.Add(unsafe.Pointer(markedNil), 1)
 	}
 	return unsafe.Add(unsafe.Pointer(p), 1)
 }
@@ -36,7 +33,7 @@ func unpack[T any](v unsafe.Pointer) (p *T, marked bool) {
 	if uintptr(v)&1 == 0 {
 		return (*T)(v), false
 	}
-	if v = unsafe.Add(v, -1); v == unsafe.Pointer(&markedNil) {
+	if v = unsafe.Add(v, -1); v == unsafe.Pointer(markedNil) {
 		return nil, true
 	}
 	return (*T)(v), true

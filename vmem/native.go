@@ -14,6 +14,8 @@ type (
 	simLoop struct{}
 )
 
+var markedNil = new(uint16)
+
 func current() *thread { return nil }
 
 func simLoad[W any](*thread, *W, Order) (_ W)                            { return }

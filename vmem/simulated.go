@@ -13,6 +13,8 @@ const simulated = true
 
 type simLoop = sim.Loop
 
+var markedNil = &sim.MarkedNil
+
 // current returns nil on a goroutine that belongs to no simulation.
 func current() *sim.Thread { return sim.Current() }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/repair"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -32,6 +33,9 @@ type Check struct {
 	explored int64   // by this process, in finished searches
 	advanced time.Time
 	replayed bool
+
+	failed  map[string]func(*sim.Thread) // the bodies of searches that failed, by key
+	changes repair.Changes               // see TriesFix
 }
 
 // Model returns the name of the check's model.
@@ -82,6 +86,7 @@ func (c *Check) explore(t task) Result {
 	default:
 		r = c.withinBudget(c.exhaustOrSample(t))
 	}
+	c.noteFailure(t.key, r, t.body)
 	c.result.Add(r)
 	return r
 }
@@ -145,12 +150,19 @@ func (c *Check) ownSearch() sim.Options {
 	return sim.Options{Search: sim.Exhaustive}
 }
 
+// options completes o with what holds for all of the check's searches.
+func (c *Check) options(o sim.Options) sim.Options {
+	o.Model, o.MaxSteps, o.OrdinaryGo = c.model, c.config.MaxSteps, c.config.OrdinaryGo
+	o.Reorder = c.reorder(c.changes)
+	return o
+}
+
 // simulate runs one search in this process.
 func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body func(*sim.Thread)) Result {
 	if ctx.Err() != nil {
 		return Result{Verdict: Incomplete, Reason: whyStopped(ctx)}
 	}
-	o.Model, o.MaxSteps, o.OrdinaryGo = c.model, c.config.MaxSteps, c.config.OrdinaryGo
+	o = c.options(o)
 	o.Progress = func(p sim.Progress) { c.advance(p.Executions) }
 	r := Result{}
 	c.tally = &r
@@ -170,6 +182,7 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 		token := Token{Model: c.modelName, test: testDigest(c.t.Name()), place: c.place, key: key, execution: r.Failure.Token}
 		r.Failure.Token = token.String()
 	}
+	c.noteFailure(key, r, body)
 	if r.Verdict == Failed {
 		r.Executions++ // the failing one
 	}
@@ -192,7 +205,7 @@ func whyStopped(ctx context.Context) string {
 
 // advance tells the command how far the check has come, if it has not heard lately.
 func (c *Check) advance(executions int64) {
-	if command != nil && time.Since(c.advanced) >= progressInterval {
+	if command != nil && !c.TriesFix() && time.Since(c.advanced) >= progressInterval {
 		c.advanced = time.Now()
 		command.tell(Message{
 			Kind: Advance, Test: c.t.Name(), Model: c.modelName, Search: c.search,

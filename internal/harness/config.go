@@ -35,6 +35,9 @@ type Config struct {
 	Interleave bool
 	MaxSteps   int
 
+	// Reorder, if set, gives the order to use at each site, as if it were written there.
+	Reorder func(trace.Site) trace.Order
+
 	// OrdinaryGo is set for rewritten tests. The default model is then sc, and
 	// a search that is too large spends the rest of its time on samples.
 	OrdinaryGo bool

@@ -154,6 +154,7 @@ func (c *Check) run(explore func(*Check)) time.Duration {
 		c.Refuse("the body skipped the test, which cut its executions short: call Skip before stress.Run")
 	}
 	c.judge()
+	c.suggestFix(explore, time.Since(start))
 	if r := &c.result; c.config.Remark != nil && !r.Stop() && !r.Expected && r.Reason == "" {
 		r.Reason = c.config.Remark(c.modelName)
 	}

@@ -20,16 +20,54 @@ const (
 type execution struct {
 	*trace.Failure
 	sources
+	rows
+	unfolded []int // steps in libraries that the cause cites
 }
 
 func describe(f *trace.Failure) execution {
-	return execution{f, newSources(f)}
+	e := execution{Failure: f, sources: newSources(f)}
+	e.fold(nil)
+	e.fold(e.cause().steps)
+	return e
 }
 
 func brief(text string) string { return shorten(Harmless(text), maxName) }
 
 // number is how a step is shown: people count from 1.
-func number(step int) string { return "#" + strconv.Itoa(step+1) }
+func (e execution) number(step int) string {
+	if e.row[step] != trace.None {
+		step = e.row[step]
+	}
+	return "#" + strconv.Itoa(e.rank[step]+1)
+}
+
+// functionName leaves out the import path, as in "errgroup.(*Group).Wait".
+func functionName(function string) string {
+	function = strings.ReplaceAll(function, "[...]", "")
+	return brief(function[strings.LastIndex(function, "/")+1:])
+}
+
+// origins returns a line for each thread that is shown, on what it runs and where it
+// started, and one for those that are left out.
+func (e execution) origins() (lines []string) {
+	var absent []string
+	for thread, t := range e.Threads {
+		switch {
+		case !e.involved[thread]:
+			absent = append(absent, e.threadName(thread))
+		case t.Started.File != "" && len(lines) < maxTextList:
+			line := e.threadName(thread) + " started at " + e.place(t.Started)
+			if name, _, _ := strings.Cut(t.Name, "#"); t.Function != "" && !strings.HasSuffix(t.Function, name) && !strings.Contains(t.Function, ".func") {
+				line += ", and runs " + functionName(t.Function)
+			}
+			lines = append(lines, line)
+		}
+	}
+	if absent != nil {
+		lines = append(lines, "left out, as they play no part: "+shorten(strings.Join(absent, ", "), maxNote))
+	}
+	return lines
+}
 
 func (e execution) threadName(thread int) string {
 	if name := e.Threads[thread].Name; name != "" {
@@ -48,6 +86,9 @@ func (e execution) locationName(location int) string {
 // action says what a step did, as in "add.release count: 1 -> 2".
 func (e execution) action(step int) string {
 	s := &e.Steps[step]
+	if e.isCall(step) {
+		return e.callAction(step)
+	}
 	text := Harmless(s.Op)
 	if s.Order != "" {
 		verb, rest, _ := strings.Cut(text, " ") // as in "cas.acquire failed"
@@ -64,6 +105,19 @@ func (e execution) action(step int) string {
 	}
 	if s.Text != "" {
 		text += " " + shorten(Harmless(s.Text), maxNote)
+	}
+	return text
+}
+
+func (e execution) callAction(step int) string {
+	text, separator := functionName(e.Steps[step].Library), ": go "
+	for _, member := range e.members[step] {
+		if s := &e.Steps[member]; s.Op == "go" {
+			text, separator = text+separator+brief(s.Text), ", "
+		}
+	}
+	if s := &e.Steps[step]; s.Text == unfinished {
+		text += " " + unfinished
 	}
 	return text
 }
@@ -104,20 +158,22 @@ func (e execution) missed(step int) int {
 func (e execution) origin(step int) string {
 	s := &e.Steps[step]
 	var parts []string
-	from := e.source(step)
+	from, syncs, call := e.source(step), e.syncs(step, false), e.isCall(step)
 	switch {
+	case call:
+		from = trace.None
 	case e.readsInitial(step):
 		parts = append(parts, "initial value")
 	case from != trace.None && slices.Contains(s.SyncsWith, from):
-		parts = append(parts, "from "+number(from), "synchronises")
+		parts = append(parts, "from "+e.number(from), "synchronises")
 	case from != trace.None:
-		parts = append(parts, "from "+number(from))
+		parts = append(parts, "from "+e.number(from))
 	}
 	const maxListed = 4
 	var others []string
-	for _, other := range s.SyncsWith {
-		if other != from {
-			others = append(others, number(other))
+	for _, other := range syncs {
+		if from == trace.None || other != e.row[from] {
+			others = append(others, e.number(other))
 		}
 	}
 	if len(others) > maxListed {
@@ -125,13 +181,19 @@ func (e execution) origin(step int) string {
 	}
 	switch {
 	case others == nil:
-	case s.Order == "": // starting, joining and the like always synchronise
+	case s.Order == "" || call: // starting, joining and the like always synchronise
 		parts = append(parts, "after "+strings.Join(others, " "))
 	default:
 		parts = append(parts, "synchronises with "+strings.Join(others, " "))
 	}
+	if call {
+		return strings.Join(parts, ", ")
+	}
+	if earlier := e.overtaken(step); earlier != trace.None {
+		parts = append(parts, "OVERWRITTEN by "+e.number(earlier))
+	}
 	if newer := e.missed(step); newer != trace.None {
-		parts = append(parts, fmt.Sprintf("STALE: %s wrote %s", number(newer), brief(e.Steps[newer].Written)))
+		parts = append(parts, fmt.Sprintf("STALE: %s wrote %s", e.number(newer), brief(e.Steps[newer].Written)))
 	} else if s.Stale {
 		parts = append(parts, "STALE")
 	}
@@ -153,16 +215,16 @@ func (e execution) waiting(thread int) string {
 
 func callLabel(c trace.Call) string { return shorten(Harmless(c.Label), maxNote) }
 
-func callSpan(c trace.Call) string {
+func (e execution) callSpan(c trace.Call) string {
 	switch {
 	case c.First == trace.None:
 		return "no steps"
 	case c.Last == trace.None:
-		return number(c.First) + " on"
-	case c.First == c.Last:
-		return number(c.First)
+		return e.number(c.First) + " on"
+	case e.row[c.First] == e.row[c.Last]:
+		return e.number(c.First)
 	}
-	return number(c.First) + " to " + number(c.Last)
+	return e.number(c.First) + " to " + e.number(c.Last)
 }
 
 // headline is the kind of failure and the model that allows it.
@@ -171,4 +233,13 @@ func (e execution) headline() string {
 		return Harmless(string(e.Kind))
 	}
 	return Harmless(string(e.Kind) + " under " + e.Model)
+}
+
+// message returns the failure's message up to its first blank line, and the rest.
+func (e execution) message() (head, rest []string) {
+	lines := harmlessLines(e.Message)
+	if blank := slices.Index(lines, ""); blank > 0 {
+		return lines[:blank], lines[blank+1:]
+	}
+	return lines, nil
 }

@@ -29,7 +29,7 @@ func dotLabel(lines ...string) string {
 	var kept []string
 	for _, line := range lines {
 		if line != "" {
-			kept = append(kept, dotEscaper.Replace(shorten(line, maxNote)))
+			kept = append(kept, dotEscaper.Replace(shorten(line, 2*maxNote)))
 		}
 	}
 	return `"` + strings.Join(kept, `\n`) + `"`
@@ -47,14 +47,22 @@ func DOT(w io.Writer, cases ...Case) error {
 func (e execution) writeDOT(out io.Writer, title string) {
 	steps := e.excerpt(maxDOTSteps)
 	caption := []string{Harmless(title), e.headline() + ": " + harmlessLines(e.Message)[0]}
-	if omitted := len(e.Steps) - len(steps); omitted > 0 {
+	caption = append(caption, e.cause().sentences...)
+	if r := e.remedy(); r != nil {
+		for _, c := range r.Changes {
+			caption = append(caption, "Fix: "+c.Place+": "+c.Change)
+		}
+	}
+	if omitted := len(e.visible) - len(steps); omitted > 0 {
 		caption = append(caption, plural(omitted, "step")+" left out")
 	}
 	fmt.Fprintf(out, "digraph execution {\n\tlabel=%s; labelloc=t; newrank=true; fontname=Helvetica;\n", dotLabel(caption...))
 	fmt.Fprint(out, "\tnode [shape=box, style=\"rounded,filled\", fillcolor=white, fontname=Helvetica, fontsize=10];\n")
 	fmt.Fprint(out, "\tedge [fontname=Helvetica, fontsize=9];\n")
 	for thread := range e.Threads {
-		e.writeCluster(out, thread, steps)
+		if e.involved[thread] {
+			e.writeCluster(out, thread, steps)
+		}
 	}
 	for _, edge := range e.edges(steps) {
 		from := fmt.Sprint("s", edge.from+1)
@@ -79,14 +87,14 @@ func (e execution) writeCluster(out io.Writer, thread int, steps []int) {
 		}
 		last = step
 		var lines []string
-		culprit := s.Culprit
+		culprit := e.isCulprit(step)
 		for _, call := range e.Calls {
-			if call.First == step {
+			if call.First != trace.None && e.row[call.First] == step {
 				lines = append(lines, "call "+callLabel(call))
 				culprit = culprit || call.Culprit
 			}
 		}
-		lines = append(lines, number(step)+" "+e.action(step), e.place(s.Source))
+		lines = append(lines, e.number(step)+" "+e.action(step), e.place(e.where(step)))
 		highlight := ""
 		if culprit {
 			highlight = `, color="#dc2626", fillcolor="#fee2e2", penwidth=2`

@@ -39,12 +39,13 @@ func (e execution) edges(steps []int) []edge {
 			edges = append(edges, edge{programOrder, previous, step})
 		}
 		latest[s.Thread] = step
-		for _, other := range s.SyncsWith {
+		for _, other := range e.syncs(step, true) {
 			if shown(other) {
 				edges = append(edges, edge{synchronises, other, step})
 			}
 		}
 		switch from := e.source(step); {
+		case e.isCall(step):
 		case s.Stale && (shown(from) || e.readsInitial(step)):
 			edges = append(edges, edge{staleRead, from, step})
 		case shown(from) && !slices.Contains(s.SyncsWith, from):

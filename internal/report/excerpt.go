@@ -14,8 +14,8 @@ func (e execution) excerpt(limit int) []int {
 	kept := map[int]bool{}
 	keep := func(share int, steps ...int) {
 		for _, step := range steps {
-			if step >= 0 && step < len(e.Steps) && len(kept) < share {
-				kept[step] = true
+			if step >= 0 && step < len(e.Steps) && len(kept) < share && e.row[step] != trace.None {
+				kept[e.row[step]] = true
 			}
 		}
 	}
@@ -27,6 +27,7 @@ func (e execution) excerpt(limit int) []int {
 		}
 	}
 
+	keep(limit/4, e.unfolded...)
 	newestFirst(limit/4, func(s *trace.Step) bool { return s.Culprit })
 	for _, step := range slices.Sorted(maps.Keys(kept)) {
 		keep(limit*3/8, step-1, step+1)

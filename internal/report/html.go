@@ -90,7 +90,7 @@ func (e execution) section(title string) section {
 		Stepper:  e.stepper(steps),
 	}
 	for _, call := range e.someCalls(maxPageCalls) {
-		s.Calls = append(s.Calls, callRow{e.threadName(call.Thread), callLabel(call), callSpan(call), call.First, call.Culprit})
+		s.Calls = append(s.Calls, callRow{e.threadName(call.Thread), callLabel(call), e.callSpan(call), call.First, call.Culprit})
 	}
 	s.MoreCalls = len(e.Calls) - len(s.Calls)
 	return s

@@ -47,14 +47,15 @@ type arrow struct {
 
 func (e execution) node(step int) box {
 	s := &e.Steps[step]
-	node := box{Step: step, Height: nodeHeight, Text: shorten(number(step)+" "+e.action(step), maxCharacters), Detail: e.place(s.Source)}
+	node := box{Step: step, Height: nodeHeight, Text: shorten(e.number(step)+" "+e.action(step), maxCharacters), Detail: e.place(e.where(step))}
 	switch {
+	case e.isCall(step):
 	case s.Stale:
 		node.Class, node.Detail = "stale", node.Detail+" stale"
 	case e.readsInitial(step):
 		node.Detail += " initial value"
 	}
-	if s.Culprit {
+	if e.isCulprit(step) {
 		node.Class = "culprit"
 	}
 	node.Detail = shorten(node.Detail, maxCharacters)
@@ -97,8 +98,8 @@ func (e execution) draw(steps []int) picture {
 	nodes := map[int]box{}
 	next := 0
 	skipTo := func(step int) {
-		if step > next {
-			p.Gaps = append(p.Gaps, box{X: gutter, Y: p.Height, Text: plural(step-next, "step") + " left out"})
+		if skipped := e.between(next, step); skipped > 0 {
+			p.Gaps = append(p.Gaps, box{X: gutter, Y: p.Height, Text: plural(skipped, "step") + " left out"})
 			p.Height += labelHeight + 6
 		}
 		next = step + 1
@@ -143,6 +144,9 @@ func (e execution) spans(steps []int) map[int][]trace.Call {
 		}
 		start, _ := slices.BinarySearch(steps, call.First)
 		end := call.Last
+		if end != trace.None {
+			end = max(end, e.row[end])
+		}
 		call.First = trace.None
 		for _, step := range steps[start:] {
 			if step > end && end != trace.None {

@@ -26,9 +26,13 @@ func newSources(f *trace.Failure) sources {
 	}
 	for i := range f.Steps {
 		add(f.Steps[i].Source.File)
+		add(f.Steps[i].Caller.File)
 	}
 	for _, thread := range f.Threads {
 		add(thread.Source.File)
+		for _, frame := range thread.Stack {
+			add(frame.File)
+		}
 	}
 	return s
 }
@@ -45,15 +49,21 @@ func (s sources) place(at trace.Source) string {
 	return Harmless(name) + ":" + strconv.Itoa(at.Line)
 }
 
+// file returns the lines of a Go file, or nothing if it cannot be read.
+func (s sources) file(name string) []string {
+	lines, read := s.lines[name]
+	if !read && strings.HasSuffix(name, ".go") {
+		if data, err := os.ReadFile(name); err == nil {
+			lines = strings.Split(strings.TrimPrefix(string(data), "\uFEFF"), "\n")
+		}
+		s.lines[name] = lines
+	}
+	return lines
+}
+
 // code returns the line of Go at a place, or nothing if it cannot be read.
 func (s sources) code(at trace.Source) string {
-	lines, read := s.lines[at.File]
-	if !read && strings.HasSuffix(at.File, ".go") {
-		if data, err := os.ReadFile(at.File); err == nil {
-			lines = strings.Split(string(data), "\n")
-		}
-		s.lines[at.File] = lines
-	}
+	lines := s.file(at.File)
 	if at.Line < 1 || at.Line > len(lines) {
 		return ""
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -23,15 +24,15 @@ type grid struct {
 }
 
 func (w *textWriter) measure(steps, threads []int, column map[int]int) grid {
-	g := grid{column: column, widths: make([]int, len(threads)), numberWidth: width(number(len(w.Steps) - 1))}
+	g := grid{column: column, widths: make([]int, len(threads)), numberWidth: width(fmt.Sprint("#", len(w.visible)))}
 	for i, thread := range threads {
 		g.widths[i] = width(w.threadName(thread)) + 2
 	}
 	for _, step := range steps {
 		s := &w.Steps[step]
-		g.placeWidth = max(g.placeWidth, width(w.place(s.Source)))
+		g.placeWidth = max(g.placeWidth, width(w.place(w.where(step))))
 		need := width(w.action(step)) + 2
-		if s.Text != "" {
+		if s.Text != "" && !w.isCall(step) {
 			need = min(need, noteColumn)
 		}
 		g.widths[column[s.Thread]] = max(g.widths[column[s.Thread]], need)
@@ -79,20 +80,22 @@ func (w *textWriter) table() {
 
 	starting := map[int][]trace.Call{}
 	for _, call := range w.Calls {
-		starting[call.First] = append(starting[call.First], call)
+		if call.First != trace.None {
+			starting[w.row[call.First]] = append(starting[w.row[call.First]], call)
+		}
 	}
 	next := 0
 	for _, step := range steps {
-		w.more(step-next, "step")
+		w.more(w.between(next, step), "step")
 		next = step + 1
 		s := &w.Steps[step]
 		for _, call := range starting[step] {
 			label := "call " + callLabel(call)
 			w.line(w.mark(call.Culprit), g.margin("", ""), w.inColumn(g, s.Thread, w.paint(bold, label), width(label)))
 		}
-		w.row(g, step)
+		w.writeRow(g, step)
 	}
-	w.more(len(w.Steps)-next, "step")
+	w.more(w.between(next, len(w.Steps)), "step")
 }
 
 func (g grid) margin(number, place string) string {
@@ -103,11 +106,11 @@ func (g grid) margin(number, place string) string {
 	return margin
 }
 
-func (w *textWriter) row(g grid, step int) {
+func (w *textWriter) writeRow(g grid, step int) {
 	s := &w.Steps[step]
 	text := w.action(step)
 	length := width(text)
-	if s.Culprit {
+	if w.isCulprit(step) {
 		text = w.paint(red, text)
 	}
 	if origin := w.origin(step); origin != "" {
@@ -119,7 +122,7 @@ func (w *textWriter) row(g grid, step int) {
 		}
 		text += " " + w.paint(attribute, origin)
 	}
-	w.line(w.mark(s.Culprit), g.margin(number(step), w.place(s.Source)), w.inColumn(g, s.Thread, text, length))
+	w.line(w.mark(w.isCulprit(step)), g.margin(w.number(step), w.place(w.where(step))), w.inColumn(g, s.Thread, text, length))
 }
 
 // inColumn puts text of the given visible length in a thread's column, with a

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -20,6 +21,7 @@ const (
 	maxTextSteps = 120
 	maxTextList  = 40
 	maxTextQuote = 6
+	maxProse     = 100
 )
 
 // ANSI attributes.
@@ -36,14 +38,21 @@ type textWriter struct {
 	strings.Builder
 }
 
-// Text draws a failure for a terminal: its message, a table of steps with a
-// column for each thread, the culprits' code, blocked threads and calls. It
+// Text draws a failure for a terminal: its message, cause and fix, a table of steps
+// with a column for each thread, the culprits' code, blocked threads and calls. It
 // leaves the replay token to the caller, who knows the command to print.
 func Text(f *trace.Failure, s Style) string {
 	s.Width = cmp.Or(s.Width, 120)
 	w := &textWriter{execution: describe(f), Style: s}
-	w.line(w.paint(red, w.headline()+":"), " ", strings.Join(harmlessLines(f.Message), "\n    "))
+	head, rest := w.message()
+	w.line(w.paint(red, w.headline()+":"), " ", strings.Join(head, "\n    "))
+	w.paragraph("Cause: ", w.cause().String())
+	w.fix()
+	if rest != nil {
+		w.line("\n    ", strings.Join(rest, "\n    "))
+	}
 	w.table()
+	w.threads()
 	w.culprits()
 	w.blocked()
 	w.calls()
@@ -53,6 +62,41 @@ func Text(f *trace.Failure, s Style) string {
 func (w *textWriter) line(parts ...string) {
 	w.WriteString(strings.TrimRight(strings.Join(parts, ""), " "))
 	w.WriteByte('\n')
+}
+
+// paragraph wraps text after a heading.
+func (w *textWriter) paragraph(heading, text string) {
+	if text == "" {
+		return
+	}
+	w.WriteString("\n" + w.paint(bold, strings.TrimSpace(heading)))
+	column := width(heading)
+	for word := range strings.FieldsSeq(text) {
+		if column += 1 + width(word); column > min(w.Width, maxProse) {
+			w.WriteString("\n   ")
+			column = 4 + width(word)
+		}
+		w.WriteString(" " + word)
+	}
+	w.line()
+}
+
+func (w *textWriter) fix() {
+	if r := w.remedy(); r != nil {
+		w.paragraph("Fix: ", r.Summary)
+		for _, c := range r.Changes {
+			w.line("    ", c.Place, ": ", w.paint(bold, c.Change))
+			if c.Code != "" {
+				w.line("        ", c.Code)
+			}
+		}
+	}
+}
+
+func (w *textWriter) threads() {
+	if lines := w.origins(); lines != nil {
+		w.line("\n  ", strings.Join(lines, "\n  "))
+	}
 }
 
 func (w *textWriter) paint(attribute, text string) string {
@@ -76,36 +120,34 @@ func pad(text string, to int) string { return text + strings.Repeat(" ", max(0, 
 // culprits quotes the code of the marked steps.
 func (w *textWriter) culprits() {
 	quoted := map[trace.Source]bool{}
-	for i := range w.Steps {
-		s := &w.Steps[i]
-		if !s.Culprit || quoted[s.Source] || len(quoted) == maxTextQuote {
+	for _, step := range w.visible {
+		at := w.where(step)
+		cited := slices.Contains(w.unfolded, step)
+		if !w.isCulprit(step) && !cited || quoted[at] || len(quoted) == maxTextQuote {
 			continue
 		}
-		if code := w.code(s.Source); code != "" {
+		if code := w.code(at); code != "" {
 			if len(quoted) == 0 {
 				w.line()
 			}
-			quoted[s.Source] = true
-			w.line(w.mark(true), w.place(s.Source), ": ", code)
+			quoted[at] = true
+			w.line(w.mark(w.isCulprit(step)), w.place(at), ": ", code)
 		}
 	}
 }
 
 func (w *textWriter) blocked() {
-	count := 0
-	for thread := range w.Threads {
-		waiting := w.waiting(thread)
-		if t := w.Threads[thread]; waiting == "" || strings.Contains(w.Message, "\n"+t.Name+" "+t.Waiting) {
-			continue // it is not blocked, or the message has said so
-		}
-		if count++; count == 1 {
-			w.line("\n", w.paint(bold, "Blocked at the end:"))
-		}
-		if count <= maxTextList {
-			w.line("  ", w.threadName(thread), ": ", waiting)
+	waits := w.waits()
+	if len(waits) > 0 {
+		w.line("\n", w.paint(bold, "Blocked at the end:"))
+	}
+	for _, wait := range waits[:min(len(waits), maxTextList)] {
+		w.line("  ", w.sentence(wait))
+		for _, frame := range w.stack(wait.thread) {
+			w.line("      ", frame)
 		}
 	}
-	w.more(count-maxTextList, "more thread")
+	w.more(len(waits)-maxTextList, "more thread")
 }
 
 func (w *textWriter) calls() {
@@ -120,7 +162,7 @@ func (w *textWriter) calls() {
 		labelWidth = max(labelWidth, min(width(callLabel(call)), maxName))
 	}
 	for _, call := range calls {
-		w.line(w.mark(call.Culprit), pad(w.threadName(call.Thread), nameWidth), "  ", pad(callLabel(call), labelWidth), "  ", callSpan(call))
+		w.line(w.mark(call.Culprit), pad(w.threadName(call.Thread), nameWidth), "  ", pad(callLabel(call), labelWidth), "  ", w.callSpan(call))
 	}
 	w.more(len(w.Calls)-len(calls), "more call")
 }

@@ -1,6 +1,14 @@
 package sim
 
-import "reflect"
+import (
+	"cmp"
+	"reflect"
+	"strings"
+	"unsafe"
+
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
 
 // A Compound is an operation on a simulated object, such as a channel. A trace
 // shows it in place of the events that it is made of. Outside a trace it is nil.
@@ -9,6 +17,10 @@ type Compound struct {
 	name, text string
 	ended      bool
 	last       int // its latest step
+
+	object     unsafe.Pointer
+	location   int // or trace.None
+	expression string
 }
 
 // Begin starts a Compound. One without a name is left out of the trace, and one
@@ -17,7 +29,7 @@ func (t *Thread) Begin(name string) *Compound {
 	if t.run.tracer == nil || t.compound != nil {
 		return nil
 	}
-	t.compound = &Compound{thread: t, name: name}
+	t.compound = &Compound{thread: t, name: name, location: trace.None}
 	return t.compound
 }
 
@@ -26,6 +38,15 @@ func (c *Compound) Describe(text string) {
 	if c != nil {
 		c.text = text
 	}
+}
+
+// On says which object the operation is on. Otherwise that is taken from its first
+// access, for a lock, and else from the source.
+func (c *Compound) On(object unsafe.Pointer) *Compound {
+	if c != nil {
+		c.object = object
+	}
+	return c
 }
 
 // End ends the Compound.
@@ -47,6 +68,7 @@ func (tr *tracer) foldCompounds() {
 			continue
 		}
 		step.Op, step.Text = c.name, "..."
+		step.Location, step.expression = c.location, c.expression
 		if c.ended && c.last == i {
 			step.Text = c.text
 		}
@@ -58,9 +80,34 @@ func (tr *tracer) foldCompounds() {
 }
 
 // fold notes that the latest step belongs to c.
-func (tr *tracer) fold(c *Compound) {
+func (tr *tracer) fold(c *Compound, access bool) {
 	c.last = len(tr.steps) - 1
-	tr.steps[c.last].compound = c
+	step := &tr.steps[c.last]
+	step.compound = c
+	if c.location != trace.None || c.name == "" {
+		return
+	}
+	isLock := strings.HasSuffix(strings.ToLower(c.name), "lock")
+	if c.object == nil && isLock && access {
+		c.object = c.thread.access.address
+	}
+	c.expression = tr.operand()
+	if c.name == "send" || c.name == "receive" || c.name == "close" {
+		c.expression = cmp.Or(tr.book.Channel(step.Source), c.expression)
+	}
+	var known bool
+	switch {
+	case c.object != nil:
+		if c.location, known = tr.byAddress[c.object]; !known {
+			c.location = tr.locate(c.object, 1, graph.NoLoc, "")
+			tr.byAddress[c.object] = c.location
+		}
+	case c.expression != "" && !isLock:
+		if c.location, known = tr.objects[c.expression]; !known {
+			c.location = tr.locate(nil, 1, graph.NoLoc, "")
+			tr.objects[c.expression], tr.locations[c.location].Name = c.location, c.expression
+		}
+	}
 }
 
 // parts returns a step and those that are folded into it.

@@ -1,8 +1,6 @@
 package sim
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
@@ -14,15 +12,20 @@ const mostViewCells = 200_000
 
 // build turns what was taken down into the description of a failure.
 func (tr *tracer) build(r *Run, f *failure, token string) *trace.Failure {
-	out := &trace.Failure{Kind: f.Kind, Message: f.Message, Model: r.Model.String(), Token: token}
+	out := &trace.Failure{Kind: f.Kind, Message: f.Message, Model: r.Model.String(), Token: token, Sites: tr.sites}
 	out.Threads = tr.threads(r, f.Kind)
 	tr.orderWrites(r.g)
 	tr.foldCompounds()
+	tr.noteWritten()
+	tr.showContended()
 
 	// Number the steps that are shown.
 	shown := make([]int, len(tr.steps))
 	var steps []*traced
 	for i := range tr.steps {
+		if step := &tr.steps[i]; step.event != graph.None && r.g.Event(step.event).Kind == graph.Spawn {
+			step.child = r.threads[r.g.Event(step.event).Value]
+		}
 		shown[i] = len(steps) // a folded step is known by the next one
 		if step := &tr.steps[i]; !step.folded && (!step.minor || step.Culprit) {
 			steps = append(steps, step)
@@ -34,9 +37,24 @@ func (tr *tracer) build(r *Run, f *failure, token string) *trace.Failure {
 		}
 		return min(shown[i], len(steps)-1)
 	}
+	// Likewise the locations.
+	var kept []int
+	index := map[int]int{trace.None: trace.None}
+	for _, step := range steps {
+		if _, ok := index[step.Location]; !ok {
+			index[step.Location], kept = len(kept), append(kept, step.Location)
+		}
+	}
+	hidden := func(i int) bool { return i != trace.None && tr.steps[i].minor && !tr.steps[i].Culprit }
+	for _, l := range kept {
+		tr.locations[l].Writes = slices.DeleteFunc(tr.locations[l].Writes, hidden)
+	}
 	for _, step := range steps {
 		s := step.Step
-		s.ReadsFrom = renumber(s.ReadsFrom)
+		if hidden(s.ReadsFrom) {
+			s.ReadsFrom = trace.None
+		}
+		s.ReadsFrom, s.Location = renumber(s.ReadsFrom), index[s.Location]
 		for _, part := range tr.parts(step) {
 			for _, i := range tr.syncsWith(r, &part) {
 				if source := tr.steps[i].compound; source == nil || source.name != "" {
@@ -44,24 +62,27 @@ func (tr *tracer) build(r *Run, f *failure, token string) *trace.Failure {
 				}
 			}
 		}
-		if len(steps)*len(tr.locations) <= mostViewCells {
-			s.View = tr.view(r.g, step)
+		if len(steps)*len(kept) <= mostViewCells {
+			s.View = tr.view(r.g, step, kept)
 		}
 		if s.Op == "go" {
-			s.Text = r.threads[r.g.Event(step.event).Value].label()
+			s.Text = step.child.label()
 		}
 		out.Steps = append(out.Steps, s)
 	}
-	out.Locations = tr.namedLocations()
-	for _, l := range out.Locations {
-		for i, w := range l.Writes {
-			l.Writes[i] = renumber(w)
+	for _, l := range kept {
+		location := tr.locations[l].Location
+		for i, w := range location.Writes {
+			location.Writes[i] = renumber(w)
 		}
+		out.Locations = append(out.Locations, location)
 	}
+	tr.nameMemory(out, steps, kept)
+	tr.nameThreads(out, r)
 	for _, c := range f.Calls {
 		out.Calls = append(out.Calls, traceCall(r, c, steps))
 	}
-	return out
+	return out.Detach()
 }
 
 // threads describes the threads, and marks the rounds of those that are stuck.
@@ -69,10 +90,14 @@ func (tr *tracer) threads(r *Run, kind trace.Kind) []trace.Thread {
 	threads := make([]trace.Thread, len(r.live))
 	for i, t := range r.live {
 		threads[i].Name = t.label()
-		if kind != trace.Deadlock && kind != trace.Livelock || t.op.Kind == graph.Done || t.daemon || t.steps == 0 {
+		if !kind.Blocks() || t.op.Kind == graph.Done || t.daemon || t.steps == 0 {
 			continue
 		}
 		threads[i].Waiting, threads[i].Source = t.waiting(), userSource(t.stack)
+		threads[i].Stack = tr.caller(t.stack).stack
+		if t.op.Kind == graph.Join {
+			threads[i].Joins = []int{r.threads[t.op.Value].number}
+		}
 		if e := r.g.Event(t.last); e.Next == graph.Block {
 			for _, id := range r.g.Events(t.id)[e.Awaited:t.steps] {
 				if step, ok := tr.stepOf[id]; ok {
@@ -92,19 +117,6 @@ func (tr *tracer) orderWrites(g *graph.Graph) {
 			}
 		}
 	}
-}
-
-func (tr *tracer) namedLocations() []trace.Location {
-	var locations []trace.Location
-	uses := map[string]int{}
-	for _, l := range tr.locations {
-		l.Name = cmp.Or(tr.names[l.address], l.Name, "cell")
-		if uses[l.Name]++; uses[l.Name] > 1 {
-			l.Name = fmt.Sprintf("%s#%d", l.Name, uses[l.Name])
-		}
-		locations = append(locations, l.Location)
-	}
-	return locations
 }
 
 // syncsWith returns the steps that newly happen before step, and not merely by
@@ -130,9 +142,10 @@ func (tr *tracer) syncsWith(r *Run, step *traced) []int {
 	return steps
 }
 
-func (tr *tracer) view(g *graph.Graph, step *traced) []int {
-	view := make([]int, len(tr.locations))
-	for i, l := range tr.locations {
+func (tr *tracer) view(g *graph.Graph, step *traced, locations []int) []int {
+	view := make([]int, len(locations))
+	for i := range locations {
+		l := &tr.locations[locations[i]]
 		if l.loc != graph.NoLoc {
 			view[i] = g.View(step.after, l.loc)
 			continue

@@ -27,6 +27,9 @@ func parallel(t *thread, tasks ...func(*thread)) {
 	var threads []*thread
 	for _, task := range tasks {
 		threads = append(threads, t.Go(func() { task(sim.Current()) }))
+		if t.Tracing() {
+			threads[len(threads)-1].SetName(fmt.Sprint("thread ", len(threads)))
+		}
 	}
 	for _, u := range threads {
 		t.Join(u)

@@ -92,7 +92,7 @@ func onBoxed[T any](t *Thread, p, operand *T) *T {
 // ReadMemory checks an ordinary read of size bytes at p for races.
 func (t *Thread) ReadMemory(p unsafe.Pointer, size uintptr) {
 	if size != 0 && t.watched() {
-		t.run.shadow.plain(t, p, size, false, t.run.tracer.memory(t, "read"))
+		t.run.shadow.plain(t, p, size, false, t.run.tracer.memory(t, "read", p, size))
 	}
 }
 
@@ -101,7 +101,7 @@ func (t *Thread) ReadMemory(p unsafe.Pointer, size uintptr) {
 // The write is not counted by Effects.
 func (t *Thread) WriteMemory(p unsafe.Pointer, size uintptr) {
 	if size != 0 && t.watched() {
-		t.run.shadow.plain(t, p, size, true, t.run.tracer.memory(t, "write"))
+		t.run.shadow.plain(t, p, size, true, t.run.tracer.memory(t, "write", p, size))
 	}
 }
 

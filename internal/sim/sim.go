@@ -74,6 +74,9 @@ type Options struct {
 	// seen so far no longer count.
 	Restart func()
 
+	// Reorder, if set, gives the order to use at each site.
+	Reorder func(trace.Site) trace.Order
+
 	// OrdinaryGo lets atomic and ordinary accesses share an address, and makes
 	// threads that are still blocked when the main one has ended a warning.
 	OrdinaryGo bool
@@ -119,7 +122,7 @@ type Result struct {
 
 // Explore runs body as the main thread of each execution that the search visits.
 func Explore(ctx context.Context, o Options, body func(*Thread)) Result {
-	e := &exploration{Options: o, body: body, repeats: map[*hint]int{}, probed: map[probeKey]bool{}, hints: map[returnChain]*hint{}}
+	e := newExploration(o, body)
 	if o.Search == Replay {
 		// No watchdog: a debugger may hold a thread for any length of time.
 		return e.replayToken(ctx)
@@ -134,9 +137,14 @@ type exploration struct {
 	repeats  map[*hint]int // what probes have added to hint.repeats
 	probed   map[probeKey]bool
 	hints    map[returnChain]*hint
+	sites    map[callPath]trace.Site
 	warned   map[string]bool
 	warnings []string
 	pulse    pulse
+}
+
+func newExploration(o Options, body func(*Thread)) *exploration {
+	return &exploration{Options: o, body: body, repeats: map[*hint]int{}, probed: map[probeKey]bool{}, hints: map[returnChain]*hint{}}
 }
 
 func (e *exploration) config() search.Config {

@@ -14,6 +14,9 @@ func (t *Thread) perform() {
 	case t.run.tracer != nil:
 		t.stack = callers()
 	}
+	if t.run.reorders() {
+		t.reorderAccess()
+	}
 	if len(t.run.realContexts) > 0 {
 		t.checkContexts()
 	}

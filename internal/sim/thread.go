@@ -129,6 +129,9 @@ func (t *Thread) Sync(token Token) {
 // Fence is a memory fence. A relaxed one does nothing.
 func (t *Thread) Fence(o Order) {
 	t.require(o >= Relaxed && o <= SeqCst, "fence", o)
+	if t.run.reorders() {
+		o = t.reorder(trace.Fence, o)
+	}
 	if o != Relaxed {
 		t.op = graph.Op{Kind: graph.Fence, Order: o}
 		t.perform()

@@ -1,13 +1,15 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
-	"github.com/viewfront/viewfront/internal/sim/source"
+	"github.com/viewfront/viewfront/internal/sim/names"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -19,7 +21,11 @@ type tracer struct {
 	byAddress map[unsafe.Pointer]int // plain cells
 	byLoc     map[graph.Loc]int
 	names     map[unsafe.Pointer]string
-	pointers  map[unsafe.Pointer]string
+	book      names.Book
+	pointers  []names.Use    // see pointerMark
+	objects   map[string]int // locations that are known only by name
+	sites     []trace.Site
+	unwritten int                       // see noteWritten
 	boxes     map[unsafe.Pointer]string // the values of boxed cells
 	stacks    map[[32]uintptr]caller
 	spun      bool // a spin loop has blocked
@@ -35,6 +41,11 @@ type traced struct {
 	order  int      // its place among all steps
 	minor  bool     // shown only if it is a culprit
 
+	expression string  // by which the line names its cell
+	outermost  string  // the thread's own function
+	child      *Thread // that it started
+	ordinary   bool
+
 	compound *Compound
 	folded   bool // a later step stands for it
 }
@@ -42,28 +53,54 @@ type traced struct {
 type tracedLocation struct {
 	trace.Location
 	address unsafe.Pointer
+	size    uintptr
 	loc     graph.Loc // NoLoc for a plain cell
+
+	// For an ordinary variable.
+	expression       string
+	eldest, youngest int   // of the threads that use it
+	beside           []int // how many threads there were at each write
 }
 
-// A caller is the user's line on a stack, and the function that it called.
+// A caller is the user's frames on a stack, innermost first, and the function that they called.
 type caller struct {
-	source trace.Source
+	stack  []trace.Source
 	callee string
+	own    int // the first frame that is not in a library
 }
 
 func newTracer() *tracer {
 	return &tracer{
 		stepOf: map[graph.ID]int{}, byAddress: map[unsafe.Pointer]int{}, byLoc: map[graph.Loc]int{},
-		names: map[unsafe.Pointer]string{}, pointers: map[unsafe.Pointer]string{}, boxes: map[unsafe.Pointer]string{},
-		stacks: map[[32]uintptr]caller{},
+		names: map[unsafe.Pointer]string{}, objects: map[string]int{}, boxes: map[unsafe.Pointer]string{},
+		stacks: map[[32]uintptr]caller{}, unwritten: trace.None,
 	}
 }
 
 // add appends a step that touches no location, and returns it to be filled in.
 func (tr *tracer) add(t *Thread, stack []uintptr, step trace.Step) *traced {
+	tr.noteWritten()
 	from := tr.caller(stack)
-	step.Thread, step.Source, step.Location, step.ReadsFrom = t.number, from.source, trace.None, trace.None
-	tr.steps = append(tr.steps, traced{Step: step, thread: t, callee: from.callee, event: graph.None, after: t.last, index: t.steps, order: len(tr.steps)})
+	step.Thread, step.Location, step.ReadsFrom = t.number, trace.None, trace.None
+	var outermost string
+	if len(from.stack) > 0 {
+		step.Source = from.stack[0]
+	}
+	if from.own > 0 {
+		step.Library = from.stack[from.own-1].Function
+	}
+	for i, s := range from.stack[from.own:] {
+		if i == 0 && from.own > 0 {
+			step.Caller = s
+		}
+		if !names.InLibrary(s) {
+			outermost = s.Function
+		}
+	}
+	if len(from.stack) > 0 {
+		outermost = cmp.Or(outermost, from.stack[len(from.stack)-1].Function)
+	}
+	tr.steps = append(tr.steps, traced{Step: step, thread: t, callee: from.callee, outermost: outermost, event: graph.None, after: t.last, index: t.steps, order: len(tr.steps)})
 	return &tr.steps[len(tr.steps)-1]
 }
 
@@ -74,7 +111,11 @@ func (tr *tracer) caller(stack []uintptr) caller {
 	if !ok {
 		sources := frames(stack)
 		if i := slices.IndexFunc(sources, func(s trace.Source) bool { return !isHidden(s) }); i > 0 {
-			c = caller{sources[i], sources[i-1].Function}
+			c.callee = sources[i-1].Function
+			c.stack = slices.DeleteFunc(sources, isHidden)
+		}
+		for c.own < len(c.stack) && names.InLibrary(c.stack[c.own]) {
+			c.own++
 		}
 		tr.stacks[key] = c
 	}
@@ -88,7 +129,7 @@ func (tr *tracer) event(t *Thread, id graph.ID) {
 	step.event, step.index = id, int(e.Index)
 	tr.stepOf[id], tr.stepOf[t.last] = len(tr.steps)-1, len(tr.steps)-1
 	if t.compound != nil {
-		tr.fold(t.compound)
+		tr.fold(t.compound, e.IsAccess())
 		return
 	}
 	switch e.Kind {
@@ -125,20 +166,21 @@ func (tr *tracer) access(t *Thread, step *traced, e *graph.Event) {
 	}
 	l, ok := tr.byLoc[e.Loc]
 	if !ok {
-		l = tr.locate(a.address, e.Loc, tr.show(a, t.run.memory.cells[e.Loc].initial))
+		l = tr.locate(a.address, 1, e.Loc, tr.show(t, step.callee, t.run.memory.cells[e.Loc].initial))
 		tr.byLoc[e.Loc] = l
 	}
-	step.Location = l
+	step.Location, step.expression = l, tr.operand()
 	if e.Kind == graph.Read {
-		step.Read = tr.show(a, t.result)
+		step.Read = tr.show(t, step.callee, t.result)
 		step.Stale = g.Position(e.From) < g.Position(t.run.memory.cells[e.Loc].newest) && t.last == step.event
 		if from, ok := tr.stepOf[e.From]; ok {
 			step.ReadsFrom = from
 		}
 	}
 	if last := g.Event(t.last); last.Kind == graph.Write {
-		step.Written = tr.show(a, value{last.Value, a.operand})
+		step.Written = tr.show(t, step.callee, value{last.Value, a.operand})
 	}
+	t.pointee = nil
 }
 
 func accessName(e *graph.Event) string {
@@ -157,22 +199,25 @@ func accessName(e *graph.Event) string {
 	return "cas failed"
 }
 
-// locate adds the location that the latest step is the first to touch.
-func (tr *tracer) locate(address unsafe.Pointer, l graph.Loc, initial string) int {
+func (tr *tracer) locate(address unsafe.Pointer, size uintptr, l graph.Loc, initial string) int {
+	tr.locations = append(tr.locations, tracedLocation{Location: trace.Location{Initial: initial}, address: address, size: size, loc: l, eldest: math.MaxInt})
+	return len(tr.locations) - 1
+}
+
+// operand returns the expression for what the latest step's line made its call on.
+func (tr *tracer) operand() string {
 	step, nth := &tr.steps[len(tr.steps)-1], 0
 	for i := len(tr.steps) - 2; i >= 0 && len(tr.steps)-i < 32; i-- {
 		if earlier := &tr.steps[i]; earlier.thread == step.thread {
 			if earlier.Source != step.Source {
 				break
 			}
-			if earlier.callee == step.callee {
+			if earlier.callee == step.callee && (step.compound == nil || earlier.compound != step.compound) {
 				nth++
 			}
 		}
 	}
-	name := source.CellName(step.Source.File, step.Source.Line, step.callee, nth)
-	tr.locations = append(tr.locations, tracedLocation{trace.Location{Name: name, Initial: initial}, address, l})
-	return len(tr.locations) - 1
+	return tr.book.Operand(step.Source, step.callee, nth)
 }
 
 // showPlain takes down an access to the plain cell p, which reads or writes *v.
@@ -185,10 +230,10 @@ func showPlain[T any](t *Thread, op string, p, v *T) int {
 	step, n := tr.add(t, callers(), trace.Step{Op: op}), len(tr.steps)-1
 	l, ok := tr.byAddress[unsafe.Pointer(p)]
 	if !ok {
-		l = tr.locate(unsafe.Pointer(p), graph.NoLoc, describe(tr, p))
+		l = tr.locate(unsafe.Pointer(p), 1, graph.NoLoc, describe(tr, p))
 		tr.byAddress[unsafe.Pointer(p)] = l
 	}
-	step.Location = l
+	step.Location, step.expression = l, tr.operand()
 	writes := &tr.locations[l].Writes
 	if op == "set" {
 		step.Written, *writes = describe(tr, v), append(*writes, n)
@@ -196,15 +241,6 @@ func showPlain[T any](t *Thread, op string, p, v *T) int {
 		step.ReadsFrom = (*writes)[len(*writes)-1]
 	}
 	return n
-}
-
-// memory takes down an ordinary access, if there is a trace, and returns its step.
-func (tr *tracer) memory(t *Thread, op string) int {
-	if tr == nil {
-		return trace.None
-	}
-	tr.add(t, callers(), trace.Step{Op: op}).minor = true
-	return len(tr.steps) - 1
 }
 
 // failed takes down t's last step.
@@ -221,6 +257,9 @@ func (tr *tracer) failed(t *Thread, f *failure) {
 // race marks two steps as racing, and describes them.
 func (tr *tracer) race(earlier, later int) string {
 	message := "data race"
+	if tr.unwritten == later {
+		tr.unwritten = trace.None // it will never be made
+	}
 	for _, i := range []int{earlier, later} {
 		step := &tr.steps[i]
 		step.Culprit = true

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"fmt"
+	"reflect"
 	"testing"
 	"time"
 
@@ -13,6 +14,8 @@ import (
 	"github.com/viewfront/viewfront/stress/spec/internal/scenario"
 	"github.com/viewfront/viewfront/stress/spec/internal/simulated"
 )
+
+func init() { sim.HideFrames(reflect.TypeFor[check]().PkgPath()) }
 
 // simulate explores each scenario in turn, under each model, until one fails.
 func (c *check) simulate(t testing.TB, scenarios []scenario.Scenario) {
@@ -38,7 +41,7 @@ func (c *check) simulate(t testing.TB, scenarios []scenario.Scenario) {
 				return
 			}
 			result := run.Explore(s.Key(c.object), body)
-			if result.Verdict == harness.Failed {
+			if result.Verdict == harness.Failed && !run.TriesFix() {
 				c.shrink(t, run, s, result.Failure)
 			}
 			if result.Stop() {

@@ -1,16 +1,17 @@
 // Package source reads the Go source round a call that the simulator has seen:
-// to learn what a spin loop remembers from round to round, and what a cell is
-// called. It uses syntax alone, and errs towards "this loop remembers".
+// to learn what a spin loop remembers from round to round.
+// It uses syntax alone, and errs towards "this loop remembers".
 package source
 
 import (
 	"go/ast"
 	"go/parser"
 	"go/token"
-	"go/types"
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/viewfront/viewfront/internal/sim/names"
 )
 
 type file struct {
@@ -26,7 +27,7 @@ func load(path string) *file {
 	}
 	var f *file
 	fset := token.NewFileSet()
-	if syntax, err := parser.ParseFile(fset, untrimmed(path), nil, 0); err == nil {
+	if syntax, err := parser.ParseFile(fset, names.Untrimmed(path), nil, 0); err == nil {
 		f = &file{fset, syntax}
 	}
 	stored, _ := files.LoadOrStore(path, f)
@@ -71,32 +72,6 @@ func calledName(c *ast.CallExpr) string {
 		return fun.Name
 	case *ast.SelectorExpr:
 		return fun.Sel.Name
-	}
-	return ""
-}
-
-// CellName returns the expression for the cell that callee was called on at a
-// line, such as "q.tail", or "" if it cannot tell. Where the line has several
-// such calls, nth picks one.
-func CellName(path string, line int, callee string, nth int) string {
-	f := load(path)
-	if f == nil {
-		return ""
-	}
-	calls := f.calls(line, callee)
-	if len(calls) == 0 || !strings.Contains(callee, "."+calledName(calls[0].expr)) {
-		return ""
-	}
-	// An inner call, or one further left, runs first.
-	slices.SortFunc(calls, func(a, b call) int { return int(a.expr.Rparen - b.expr.Rparen) })
-	expr := calls[nth%len(calls)].expr
-	if method, ok := expr.Fun.(*ast.SelectorExpr); ok && strings.Contains(callee, ").") {
-		return types.ExprString(method.X)
-	}
-	for _, arg := range expr.Args {
-		if address, ok := arg.(*ast.UnaryExpr); ok && address.Op == token.AND {
-			return types.ExprString(address.X)
-		}
 	}
 	return ""
 }

@@ -108,22 +108,3 @@ func TestMissingSource(t *testing.T) {
 		t.Error("a missing file was analysed")
 	}
 }
-
-func TestCellName(t *testing.T) {
-	path := inFile(t, "q.slots[i].turn.Store(q.head.Load()+q.tail.Load()); atomic.AddInt32(&s.n, 1)")
-	for _, c := range []struct {
-		callee string
-		nth    int
-		want   string
-	}{
-		{"example.com/vmem.(*Uint64).Store", 0, "q.slots[i].turn"},
-		{"example.com/vmem.(*Pointer[...]).Load", 0, "q.head"},
-		{"example.com/vmem.(*Pointer[...]).Load", 1, "q.tail"},
-		{"sync/atomic.AddInt32", 0, "s.n"},
-		{"example.com/vmem.(*Uint64).Swap", 0, ""},
-	} {
-		if got := CellName(path, 2, c.callee, c.nth); got != c.want {
-			t.Errorf("%s %d: got %q, want %q", c.callee, c.nth, got, c.want)
-		}
-	}
-}

@@ -15,6 +15,9 @@ const (
 	Spec      Kind = "spec"
 )
 
+// Blocks reports whether the failure is that threads cannot go on.
+func (k Kind) Blocks() bool { return k == Deadlock || k == Livelock || k == Leak }
+
 // None stands where there is no step or thread to refer to.
 const None = -1
 
@@ -29,6 +32,9 @@ type Failure struct {
 	Locations []Location
 	Steps     []Step // in the order in which they ran
 	Calls     []Call // the calls that a specification judged, if any
+
+	Sites []Site // the orderings that the execution depends on
+	Fix   *Fix   // nil if none was sought
 }
 
 // Source is a place in the user's code.
@@ -40,9 +46,14 @@ type Source struct {
 
 // Thread is a simulated goroutine.
 type Thread struct {
-	Name    string
-	Waiting string // what it waits for at the end, if it is blocked
-	Source  Source // where it waits
+	Name     string
+	Function string // the one that it runs
+	Started  Source // by its parent
+
+	Waiting string   // what it waits for at the end, if it is blocked
+	Source  Source   // where it waits
+	Stack   []Source // likewise, innermost first
+	Joins   []int    // the thread whose end it waits for, if any
 }
 
 // Location is a memory cell that the execution touched.
@@ -62,6 +73,11 @@ type Step struct {
 	Written  string // the value written, if any
 	Text     string // a note, or the failure's first line
 	Source   Source
+
+	// Library is the function that the user's code called, at Caller, if Source
+	// is in another module. On a library's own goroutine there is no Caller.
+	Library string
+	Caller  Source
 
 	ReadsFrom int   // the step whose write it read; None for the initial value, or if Read is empty
 	Stale     bool  // a newer write had already been made

@@ -90,6 +90,9 @@ func (o *Object) Instantiate(threads int) Instance {
 	return x
 }
 
+// Shared returns the object itself.
+func (x Instance) Shared() any { return x.shared }
+
 // For returns what a thread is to call.
 func (x Instance) For(thread int) any {
 	if x.handles == nil {

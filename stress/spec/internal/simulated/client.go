@@ -53,6 +53,7 @@ func Watch(o *object.Object, plan *scenario.Plan, stepped *bool) func(*sim.Threa
 // run performs the plan on a fresh object, with t as its main thread.
 func (x *execution) run(t *sim.Thread, o *object.Object) {
 	x.main, x.instance = t.Point().Thread, o.Instantiate(len(x.plan.Threads))
+	t.Introduce(x.instance.Shared())
 	x.records = make([]record, len(x.plan.Steps))
 	x.perform(t, x.plan.Setup)
 	threads := make([]*sim.Thread, len(x.plan.Threads))

@@ -1,4 +1,4 @@
-package source
+package names
 
 import (
 	"os"
@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+
+	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
 // startDir is the directory of the package under test, before any test leaves it.
@@ -24,9 +26,9 @@ var mainModule = sync.OnceValues(func() (path, dir string) {
 	return "", ""
 })
 
-// untrimmed finds a file of the module under test by the name that -trimpath
+// Untrimmed finds a file of the module under test by the name that -trimpath
 // gives it. Any other path comes back unchanged.
-func untrimmed(path string) string {
+func Untrimmed(path string) string {
 	if filepath.IsAbs(path) {
 		return path
 	}
@@ -35,4 +37,14 @@ func untrimmed(path string) string {
 		return filepath.Join(dir, rest)
 	}
 	return path
+}
+
+// InLibrary reports whether a place is outside the module under test.
+func InLibrary(s trace.Source) bool {
+	module, dir := mainModule()
+	if dir == "" || strings.HasSuffix(s.File, "_test.go") || strings.HasPrefix(s.Function, module+".") || strings.HasPrefix(s.Function, module+"/") {
+		return false
+	}
+	rest, inside := strings.CutPrefix(filepath.ToSlash(Untrimmed(s.File)), filepath.ToSlash(dir)+"/")
+	return !inside || strings.HasPrefix(rest, "vendor/")
 }

@@ -1,0 +1,297 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// Cause says in a few sentences how a failure came about, or nothing if its steps do
+// not show that. Step numbers are those of the other formats.
+func Cause(f *trace.Failure) string { return describe(f).cause().String() }
+
+// An account is sentences, and the steps that they cite.
+type account struct {
+	sentences []string
+	steps     []int
+}
+
+func (a account) String() string { return strings.Join(a.sentences, " ") }
+
+func (a *account) say(sentence string, steps ...int) {
+	a.sentences, a.steps = append(a.sentences, sentence), append(a.steps, steps...)
+}
+
+func (e execution) cause() (a account) {
+	switch {
+	case e.Kind == trace.Race:
+		e.explainRace(&a)
+	case e.Kind.Blocks():
+		e.explainWaits(&a)
+		e.explainWeakMemory(&a)
+	case e.explainWeakMemory(&a), e.explainLink(&a, e.fixedLink()):
+	default:
+		e.explainSchedule(&a)
+	}
+	return a
+}
+
+func (e execution) actor(step int) string { return e.threadName(e.Steps[step].Thread) }
+
+func (e execution) verb(step int) string { return Harmless(e.Steps[step].Op) }
+
+func (e execution) subject(step int) string {
+	if l := e.Steps[step].Location; l != trace.None {
+		return e.locationName(l)
+	}
+	return "memory"
+}
+
+// cite returns "#4 (file.go:12)".
+func (e execution) cite(step int) string { return e.number(step) + e.parenthesis(e.where(step)) }
+
+func (e execution) explainWaits(a *account) {
+	const most = 3
+	waits := e.waits()
+	// Waiting for another thread to finish is only ever a consequence.
+	primary := slices.DeleteFunc(slices.Clone(waits), func(w wait) bool {
+		return e.Threads[w.thread].Joins != nil || w.step != trace.None && onlyJoins(e.Steps[w.step].Op)
+	})
+	if len(primary) == 0 {
+		primary = waits
+	}
+	for _, w := range primary[:min(len(primary), most)] {
+		a.say(e.sentence(w))
+	}
+}
+
+func (e execution) explainRace(a *account) {
+	var racing []int
+	for i := range e.Steps {
+		if e.Steps[i].Culprit {
+			racing = append(racing, i)
+		}
+	}
+	if len(racing) != 2 {
+		return
+	}
+	first, second := racing[0], racing[1]
+	does := func(step int) string {
+		if onlyReads(&e.Steps[step]) {
+			return "reads"
+		}
+		return "writes"
+	}
+	a.say(fmt.Sprintf("%s %s %s at %s and %s %s it at %s, and nothing orders the two.",
+		e.actor(first), does(first), e.subject(first), e.cite(first), e.actor(second), does(second), e.cite(second)), first, second)
+	link := e.fixedLink()
+	if link == trace.None {
+		link = e.linkBetween(first, second)
+	}
+	if !e.explainLink(a, link) && !e.explainWeakMemory(a) {
+		if one, other := e.locksAt(first), e.locksAt(second); one != other {
+			a.say(fmt.Sprintf("%s holds %s there, and %s holds %s.", e.actor(first), cmp.Or(one, "no lock"), e.actor(second), cmp.Or(other, "no lock")))
+		}
+	}
+}
+
+func (e execution) locksAt(step int) string {
+	var locks []string
+	for lock, steps := range e.holds(step) {
+		for _, taken := range steps {
+			if s := &e.Steps[taken]; s.Thread == e.Steps[step].Thread && strings.HasSuffix(s.Op, "RLock") {
+				locks = append(locks, e.locationName(lock)+" for reading")
+			} else if s.Thread == e.Steps[step].Thread {
+				locks = append(locks, e.locationName(lock))
+			}
+		}
+	}
+	slices.Sort(locks)
+	return strings.Join(locks, " and ")
+}
+
+// A link is a read of another thread's write that does not synchronise, for want of a
+// release or an acquire. It is known by its read.
+
+func hasOrder(s *trace.Step, orders ...string) bool {
+	return slices.Contains(orders, strings.ToLower(s.Order))
+}
+
+func (e execution) lacks(read int) (release, acquire bool) {
+	write := e.source(read)
+	if write == trace.None || e.Steps[write].Thread == e.Steps[read].Thread || len(e.Steps[read].SyncsWith) > 0 {
+		return false, false
+	}
+	return hasOrder(&e.Steps[write], "relaxed", "acquire"), hasOrder(&e.Steps[read], "relaxed", "release")
+}
+
+func (e execution) lastStep(wanted func(step int) bool) int {
+	for step := len(e.Steps) - 1; step >= 0; step-- {
+		if wanted(step) {
+			return step
+		}
+	}
+	return trace.None
+}
+
+// fixedLink returns the last link that the fix mends.
+func (e execution) fixedLink() int {
+	return e.lastStep(func(read int) bool {
+		release, acquire := e.lacks(read)
+		return acquire && e.fixes(read, trace.Acquire) || release && e.fixes(e.source(read), trace.Release)
+	})
+}
+
+// fixes reports whether the fix gives a step's line an order that includes the given one.
+func (e execution) fixes(step int, order trace.Order) bool {
+	at := e.Steps[step].Source
+	return e.Fix != nil && slices.ContainsFunc(e.Fix.Changes, func(c trace.Change) bool {
+		return c.File == at.File && c.Line == at.Line && (c.To == order || c.To >= trace.AcqRel) && c.Order != order
+	})
+}
+
+// linkBetween returns a link that would have put one step before another.
+func (e execution) linkBetween(first, second int) int {
+	return e.lastStep(func(read int) bool {
+		release, acquire := e.lacks(read)
+		write := e.source(read)
+		return (release || acquire) && read < second && write > first &&
+			e.Steps[read].Thread == e.Steps[second].Thread && e.Steps[write].Thread == e.Steps[first].Thread
+	})
+}
+
+func (e execution) explainLink(a *account, read int) bool {
+	if read == trace.None {
+		return false
+	}
+	write := e.source(read)
+	release, acquire := e.lacks(read)
+	// A fence may stand in for either, and then the fix knows better.
+	if mendsWrite, mendsRead := e.fixes(write, trace.Release), e.fixes(read, trace.Acquire); mendsWrite || mendsRead {
+		release, acquire = release && mendsWrite, acquire && mendsRead
+	}
+	var faults []string
+	if release {
+		faults = append(faults, "the write does not release")
+	}
+	if acquire {
+		faults = append(faults, "the read does not acquire")
+	}
+	a.say(fmt.Sprintf("At %s %s reads %s = %s from %s's %s at %s, but %s, so it need not see what %[5]s did before.",
+		e.cite(read), e.actor(read), e.subject(read), brief(e.Steps[read].Read), e.actor(write), e.verb(write), e.cite(write), strings.Join(faults, " and ")), read, write)
+	return true
+}
+
+// explainWeakMemory tells of the last thing that no interleaving would do: a read that
+// missed a write, or a write that was ordered before an earlier one.
+func (e execution) explainWeakMemory(a *account) bool {
+	earlier := trace.None
+	later := e.lastStep(func(step int) bool {
+		if earlier = e.missed(step); earlier == trace.None {
+			earlier = e.overtaken(step)
+		}
+		return earlier != trace.None
+	})
+	if later == trace.None {
+		return false
+	}
+	s, theirs := &e.Steps[later], brief(e.Steps[earlier].Written)
+	if s.Stale {
+		seen := "its initial value"
+		if s.ReadsFrom != trace.None {
+			seen = "written at " + e.number(s.ReadsFrom)
+		}
+		a.say(fmt.Sprintf("At %s %s reads %s = %s, %s, and misses the %s that %s wrote at %s.",
+			e.cite(later), e.actor(later), e.subject(later), brief(s.Read), seen, theirs, e.actor(earlier), e.cite(earlier)), later, earlier)
+	} else {
+		a.say(fmt.Sprintf("At %s %s writes %s = %s, but that is ordered before the %s that %s wrote at %s, and so is overwritten.",
+			e.cite(later), e.actor(later), e.subject(later), brief(s.Written), theirs, e.actor(earlier), e.cite(earlier)), later, earlier)
+	}
+	if e.Model == "tso" {
+		a.say(fmt.Sprintf("That is allowed: the write at %s is still in %s's store buffer.", e.number(earlier), e.actor(earlier)))
+		return true
+	}
+	a.say(fmt.Sprintf("That is allowed, as nothing makes %s happen before %s.", e.number(earlier), e.number(later)))
+	link := e.linkBetween(earlier, later)
+	if link == trace.None {
+		link = e.fixedLink()
+	}
+	e.explainLink(a, link)
+	return true
+}
+
+// overtaken returns a write that ran before step and yet follows it in modification order.
+func (e execution) overtaken(step int) int {
+	if s := &e.Steps[step]; s.Written != "" && s.Location != trace.None {
+		for _, write := range slices.Backward(e.Locations[s.Location].Writes) {
+			if write <= step {
+				if write == step || e.Steps[write].Thread == s.Thread {
+					break
+				}
+				return write
+			}
+		}
+	}
+	return trace.None
+}
+
+// explainSchedule tells where threads got in each other's way.
+func (e execution) explainSchedule(a *account) {
+	if read, change, write := e.interference(); write != trace.None {
+		a.say(fmt.Sprintf("%s reads %s at %s. Before it acts on that with its %s at %s, %s gets in between with its %s at %s.",
+			e.actor(read), e.valued(read, e.Steps[read].Read), e.cite(read), e.verb(write), e.cite(write), e.actor(change), e.verb(change), e.cite(change)), read, change, write)
+		return
+	}
+	step := e.lastStep(func(step int) bool {
+		s, from := &e.Steps[step], e.source(step)
+		return !e.isCall(step) && (s.Op == "select" || from != trace.None && e.Steps[from].Thread != s.Thread)
+	})
+	switch {
+	case step == trace.None:
+	case e.Steps[step].Op == "select":
+		a.say(fmt.Sprintf("The last choice before the failure is %s's %s, at %s.", e.actor(step), e.action(step), e.cite(step)), step)
+	default:
+		from := e.source(step)
+		a.say(fmt.Sprintf("The last value to pass between threads is %s, which %s writes at %s and %s reads at %s.",
+			e.valued(step, e.Steps[step].Read), e.actor(from), e.cite(from), e.actor(step), e.cite(step)), from, step)
+	}
+}
+
+func (e execution) valued(step int, value string) string {
+	if value == "" {
+		return e.subject(step)
+	}
+	return e.subject(step) + " = " + brief(value)
+}
+
+// interference returns the first write that a thread makes without another look, after
+// a second thread has changed what it read.
+func (e execution) interference() (read, change, write int) {
+	type look struct{ read, change int }
+	looks := make([]map[int]look, len(e.Locations)) // by location and thread
+	for i := range e.Steps {
+		s := &e.Steps[i]
+		if s.Location == trace.None || s.Library != "" {
+			continue
+		}
+		if looks[s.Location] == nil {
+			looks[s.Location] = map[int]look{}
+		}
+		switch byThread := looks[s.Location]; {
+		case onlyReads(s):
+			byThread[s.Thread] = look{i, trace.None}
+		case s.Written != "" || s.Op == "write":
+			if own, ok := byThread[s.Thread]; ok && own.change != trace.None && s.Op != "cas" {
+				return own.read, own.change, i
+			}
+			delete(byThread, s.Thread)
+			for thread, other := range byThread {
+				byThread[thread] = look{other.read, i}
+			}
+		}
+	}
+	return trace.None, trace.None, trace.None
+}

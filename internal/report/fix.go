@@ -1,0 +1,37 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// remedy is a failure's Fix in words.
+type remedy struct {
+	Summary string
+	Changes []changeRow
+}
+
+type changeRow struct{ Place, Change, Code string }
+
+func (e execution) remedy() *remedy {
+	if e.Fix == nil {
+		return nil
+	}
+	r := new(remedy)
+	for _, c := range e.Fix.Changes {
+		at := trace.Source{File: c.File, Line: c.Line}
+		r.Changes = append(r.Changes, changeRow{e.place(at), fmt.Sprintf("make the %s %v, not %v", Harmless(string(c.Operation)), c.To, c.Order), e.code(at)})
+	}
+	const smallest = "The smallest change of orderings that removes it is below. With it the test "
+	executions := plural(int(e.Fix.Executions), "execution")
+	switch {
+	case r.Changes == nil:
+		r.Summary = "No change of orderings is enough: the test fails even if they are all SeqCst."
+	case e.Fix.Verdict == "incomplete":
+		r.Summary = smallest + "passed " + executions + ", but time ran out before the search was complete."
+	default:
+		r.Summary = fmt.Sprintf("%sis %s under %s, in %s.", smallest, Harmless(e.Fix.Verdict), Harmless(e.Model), executions)
+	}
+	return r
+}

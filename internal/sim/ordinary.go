@@ -1,0 +1,82 @@
+package sim
+
+import (
+	"reflect"
+	"unsafe"
+
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// A trace shows an ordinary access only if it races, or if threads contend for its
+// variable in the user's own code.
+
+// memory takes down an ordinary access, if there is a trace, and returns its step.
+func (tr *tracer) memory(t *Thread, op string, p unsafe.Pointer, size uintptr) int {
+	if tr == nil {
+		return trace.None
+	}
+	step, n := tr.add(t, callers(), trace.Step{Op: op}), len(tr.steps)-1
+	l, ok := tr.byAddress[p]
+	if !ok {
+		l = tr.locate(p, size, graph.NoLoc, tr.describeAt(p, size))
+		tr.byAddress[p] = l
+	}
+	location := &tr.locations[l]
+	step.Location, step.minor, step.ordinary = l, true, true
+	location.eldest = min(location.eldest, t.number)
+	location.youngest = max(location.youngest, t.number)
+	if op == "read" {
+		if step.Read = tr.describeAt(p, size); len(location.Writes) > 0 {
+			step.ReadsFrom = location.Writes[len(location.Writes)-1]
+		}
+		return n
+	}
+	location.Writes, tr.unwritten = append(location.Writes, n), n
+	location.beside = append(location.beside, len(t.run.live))
+	if location.expression == "" {
+		location.expression = tr.book.Assigned(step.Source, size)
+	}
+	return n
+}
+
+func (tr *tracer) describeAt(p unsafe.Pointer, size uintptr) string {
+	if t := tr.book.TypeAt(p, size); t != nil {
+		return tr.describe(reflect.NewAt(t, p).Elem())
+	}
+	return ""
+}
+
+// noteWritten fills in the value of the latest write, which was reported before it was made.
+func (tr *tracer) noteWritten() {
+	if tr.unwritten != trace.None {
+		step := &tr.steps[tr.unwritten]
+		l := &tr.locations[step.Location]
+		step.Written, tr.unwritten = tr.describeAt(l.address, l.size), trace.None
+	}
+}
+
+// contended reports whether l was written while another thread that uses it was there.
+func (tr *tracer) contended(l *tracedLocation) bool {
+	for i, threads := range l.beside {
+		writer := tr.steps[l.Writes[i]].Thread
+		if l.eldest != writer || l.youngest != writer && l.youngest < threads {
+			return true
+		}
+	}
+	return false
+}
+
+// showContended makes the accesses to contended variables part of the trace.
+func (tr *tracer) showContended() {
+	contended := make([]bool, len(tr.locations))
+	for i := range tr.locations {
+		l := &tr.locations[i]
+		contended[i] = l.expression != "" && tr.contended(l)
+	}
+	for i := range tr.steps {
+		if step := &tr.steps[i]; step.ordinary && step.Library == "" && step.Source.File != "" && contended[step.Location] {
+			step.minor = false
+		}
+	}
+}
