@@ -45,6 +45,7 @@ func (s settings) repeatOne(ctx context.Context, binary, dir, test string) (f fi
 	}
 	defer output.Close()
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, w, w
+	cmd.Env = append(cmd.Environ(), "GORACE=atexit_sleep_ms=0") // the usual second would look like a hang
 	err = cmd.Start()
 	w.Close()
 	if err != nil {
