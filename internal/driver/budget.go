@@ -11,7 +11,7 @@ import (
 // A budget is spent in rounds. The first gives every test a moment, which is
 // enough for most. Each later one runs the unsettled tests afresh with more time.
 const (
-	firstSlice = 50 * time.Millisecond
+	firstSlice = 200 * time.Millisecond
 
 	// Every test gets this much, for searching and for its first complete
 	// execution, even when the budget is gone.
@@ -22,6 +22,9 @@ const (
 	// they settle leave their shares to the rest.
 	firstRoundShare  = 4
 	secondRoundShare = 6
+
+	// The first round waits for an answer for at most this part of the budget.
+	firstPatienceShare = 20
 
 	// A round is not worth beginning with less than this part of the budget.
 	leastRoundShare = 20
@@ -116,7 +119,9 @@ func (b budget) allowance(n int, part time.Duration, a *account, waiting, unansw
 	}
 	slice := searching / time.Duration(max(a.cut(), 1))
 	if n == 0 {
-		searching, patience = max(searching, leastSearching), max(patience, leastPatience)
+		// The other workers would idle until the round's slowest test gave up.
+		patience = max(min(patience, b.options.Budget/firstPatienceShare), leastPatience)
+		searching = max(searching, leastSearching)
 		slice = min(searching, firstSlice)
 	}
 	a.patience = patience
