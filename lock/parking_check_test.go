@@ -60,6 +60,32 @@ func TestTwoParkedWaitersAreWoken(t *testing.T) {
 	})
 }
 
+// The third to park may get the waiter of the first, which has had its turn by then.
+func TestTicketReusesTheWaiterOfAnEarlierTurn(t *testing.T) {
+	runParking(t, func(t *stress.T) {
+		var l Ticket
+		var data vmem.Plain[int]
+		line := l.line.get(newLine)
+		unlockOnceAwaited := func() {
+			var b vmem.Backoff
+			for b.Reset(); line.Word.Load(vmem.Acquire)&wait.Awaited == 0; b.Spin() {
+			}
+			data.Set(data.Get() + 1)
+			l.Unlock()
+		}
+		l.Lock()
+		t.Go(func() {
+			l.Lock()
+			unlockOnceAwaited()
+			visit(&l, &data)
+		})
+		unlockOnceAwaited()
+		visit(&l, &data)
+		t.Wait()
+		t.Outcomef("%d", data.Get())
+	}, stress.Outcomes("4"))
+}
+
 func visit(l sync.Locker, data *vmem.Plain[int]) {
 	l.Lock()
 	data.Set(data.Get() + 1)

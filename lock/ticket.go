@@ -20,41 +20,66 @@ type Ticket struct {
 	line    lazy[line[uint64]] // the parked goroutines and their tickets, nearly in order
 	held    vmem.Plain[bool]   // guarded by the lock itself
 	vigil   vigil
+
+	// In a crowd every call parks, so waiters go round without a visit to the line's pool:
+	// once one is called, the one that was called before it has had its turn. The line's
+	// lock guards both.
+	called, spare vmem.Plain[*ticketWaiter]
 }
+
+type ticketWaiter = wait.Waiter[uint64]
 
 // Lock takes a ticket and waits for its turn.
 func (l *Ticket) Lock() {
 	ticket := l.next.Add(1, vmem.Relaxed) - 1
-	called := func() bool { return l.serving.Load(vmem.Acquire) == ticket } // pairs with Unlock
 	if polls() {
-		poll(forever, called)
-	} else if !called() {
+		poll(forever, func() bool { return l.serves(ticket) })
+	} else if !l.serves(ticket) && !l.spinFor(ticket) {
 		line := l.line.get(newLine)
-		if w := l.join(line, ticket, called); w != nil {
-			// In a crowd every call sleeps, so it does so here: see Doze.
-			if line.bubbled.Get() || !w.Doze() {
-				line.sleep(forever, w)
+		w, served := l.join(line, ticket, nil)
+		if w == nil && !served {
+			if w, served = l.join(line, ticket, line.Get()); served {
+				line.Put(w)
 			}
-			l.vigil.setWaking(false)
-			line.Put(w)
 		}
+		if !served && (line.bubbled.Get() || !w.Doze()) { // Doze is quickest in this frame
+			line.sleep(forever, w)
+		}
+		l.vigil.setWaking(false)
 	}
 	l.held.Set(true)
 }
 
-// join returns the ticket's waiter in the line, or nil if it has been called meanwhile.
-func (l *Ticket) join(line *line[uint64], ticket uint64, called func() bool) *wait.Waiter[uint64] {
-	// Further back, those ahead may need this processor.
-	if wait.Native && ticket-l.serving.Load(vmem.Relaxed) <= 1 && l.vigil.holderRuns() && line.spinner.Contend(1, called) {
-		return nil
+func (l *Ticket) serves(ticket uint64) bool {
+	return l.serving.Load(vmem.Acquire) == ticket // pairs with Unlock
+}
+
+// spinFor spins for a ticket's turn, if it is next. Further back, those ahead may need
+// this processor.
+func (l *Ticket) spinFor(ticket uint64) bool {
+	return wait.Native && ticket-l.serving.Load(vmem.Relaxed) <= 1 && l.vigil.holderRuns() &&
+		l.line.get(newLine).spinner.Contend(1, func() bool { return l.serves(ticket) })
+}
+
+// join puts w in line for a ticket and returns it, unless the ticket is served already.
+// If w is nil it takes the spare, and does nothing if that is nil too.
+//
+//go:nosplit
+//go:noinline
+func (l *Ticket) join(line *line[uint64], ticket uint64, w *ticketWaiter) (_ *ticketWaiter, served bool) {
+	word := line.Lock()
+	vmem.Fence(vmem.SeqCst) // pairs with expecting
+	if served = l.serves(ticket); !served && w == nil {
+		w = l.spare.Get()
+		l.spare.Set(nil)
 	}
-	w := line.Get()
-	w.Item.Set(ticket)
-	if !line.JoinUnless(w, called) {
-		line.Put(w)
-		return nil
+	if !served && w != nil {
+		w.Item.Set(ticket)
+		line.Push(w)
+		word |= wait.Awaited
 	}
-	return w
+	line.Unlock(word)
+	return w, served
 }
 
 // TryLock takes the lock if nobody holds it or waits for it, and reports
@@ -77,26 +102,34 @@ func (l *Ticket) Unlock() {
 	ticket := l.serving.Load(vmem.Relaxed) + 1
 	l.serving.Store(ticket, vmem.Release) // publishes the critical section
 	if line := expecting(&l.line); line != nil {
-		if w := call(line, ticket); w != nil {
+		w, surplus := l.call(line, ticket)
+		if w != nil {
 			l.vigil.setWaking(wait.Native && l.next.Load(vmem.Relaxed) == ticket+1) // in a longer line nobody asks
-			w.Wake()
+			w.Unpark()
+		}
+		if surplus != nil {
+			line.Put(surplus)
 		}
 	}
 }
 
-// call takes the holder of a ticket out of the line, or returns nil if it has not parked.
+// call takes a ticket's waiter out of the line, or returns nil if it has not parked.
+// It also returns the spare, if that makes way for another.
 //
 //go:nosplit
 //go:noinline
-func call(l *line[uint64], ticket uint64) *wait.Waiter[uint64] {
-	word := l.Lock()
-	w := l.Front()
+func (l *Ticket) call(line *line[uint64], ticket uint64) (w, surplus *ticketWaiter) {
+	word := line.Lock()
+	w = line.Front()
 	for w != nil && w.Item.Get() != ticket {
 		w = w.Next()
 	}
 	if w != nil {
-		l.Remove(w)
+		line.Remove(w)
+		surplus = l.spare.Get()
+		l.spare.Set(l.called.Get())
+		l.called.Set(w)
 	}
-	l.Unlock(l.Flagged(word))
-	return w
+	line.Unlock(line.Flagged(word))
+	return w, surplus
 }
