@@ -16,7 +16,8 @@
 //
 // A count of rounds is left out if it only chooses between idle calls, and stops
 // counting above the last constant that it is compared with. Any other count makes
-// each round a new state.
+// each round a new state. So may an idle count whose function also takes the address
+// of a local without pointers in it: nothing records where such a local ends.
 //
 // Memory outside the stack is the caller's to watch. Where the compiler's race hooks
 // report it, [AccessSize] gives the size that they leave out. Where there are no
@@ -107,7 +108,8 @@ func open() *symtab.Table {
 
 // State describes the frames between the skip innermost ones, of which the first
 // is the caller's, and base, which is not included. A call that was inlined has no
-// frame.
+// frame. Hashes can be compared only while the frame of base stays in one call, so
+// let it call the thread's code through a function value, which is not inlined.
 //
 // The arguments that were given to the skipped frames are not covered. Pointers to
 // the heap are hashed as addresses, and what they point to is not.
@@ -122,11 +124,15 @@ func (r *Reader) State(skip int, base Mark) State {
 	for ; skip > 0 && !first.isOutermost(); skip-- {
 		first = first.outer()
 	}
-	r.stack = r.stack[:0]
-	last := first
+	stack, last := r.stack[:0], first
 	for l := first; !l.isOutermost(); l = l.outer() {
-		r.stack, last = append(r.stack, r.site(l.returnAddress())), l
+		s := r.sites.find(l.returnAddress()).value
+		if s == nil {
+			s = r.newSite(l.returnAddress())
+		}
+		stack, last = append(stack, s), l
 	}
+	r.stack = stack
 	inside := max(len(r.stack)-base.depth, 0)
 	var state State
 	var stores, defers bool
@@ -158,7 +164,7 @@ func (r *Reader) start() bool {
 		if functions := open(); functions != nil {
 			r.program = flow.NewProgram(architecture(), functions, r.Idle)
 		}
-		r.started = true
+		r.started, r.sites = true, newTable[*site]()
 	}
 	return r.program != nil
 }

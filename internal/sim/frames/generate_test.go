@@ -19,7 +19,9 @@ var grammar = map[string][]string{
 		"int(u8)", "int(i32)", "int(u16)", "int(int8($V))", "int(f)", "int(rec.f)", "int(rec.small)", "arr[uint($V)%3]",
 		"int(rec.rest[$V&1])", "*ptr", "get(&$V)", "same($E)", "indirect($E)", "len(text)", "len(list)", "list[0]",
 		"int(bytes[$V&7])", "sum($E, $E)", "generic($V, $E)", "bits.OnesCount(uint($V))", "bits.Len(uint($V))",
-		"last(0, 0, 0, 0, 0, 0, 0, 0, 0, $E, 0, 0, 0, 0, 0, 0, 0, $E)", "int(real(z))", "big[$V&63]", "pr.y", "boolToInt(flag)", "table[1]", "input()",
+		"last(0, 0, 0, 0, 0, 0, 0, 0, 0, $E, 0, 0, 0, 0, 0, 0, 0, $E)", "int(real(z))", "big[$V&63]", "pr.y", "boolToInt(flag)",
+		"int(bits.RotateLeft32(uint32($V), $V))", "int(bits.ReverseBytes16(uint16($V)))", "bits.TrailingZeros(uint($V))", "carry($V, $V)",
+		"($V &^ $V)", "($V &^ (1 << ($V & 7)))", "int(uint32($V) / 3)", "int(uint8($V) % uint8($V|1))", "($V >> ($V & 3))", "int(int16($V) * 9)", "table[1]", "input()",
 	},
 	"$C": {
 		"$V < $K", "$V > $K", "$V == $K", "$V >= $K", "$V != $K", "uint($V) <= $K", "$V&3 == 0", "$V&4 != 0", "$V < $E",

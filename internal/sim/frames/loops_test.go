@@ -2,6 +2,7 @@ package frames
 
 import (
 	"iter"
+	"reflect"
 	"runtime"
 	"slices"
 	"testing"
@@ -91,6 +92,8 @@ func (plainPoller) poll() bool { return poll() }
 var (
 	somePoller poller = plainPoller{}
 	limit             = 1000
+	nowhere    *int
+	silent     = make(chan int)
 	changing   int
 )
 
@@ -140,6 +143,37 @@ var waits = []struct {
 			recover()
 		}()
 		panic("x")
+	}},
+	{"in a fault", 1, func() {
+		defer func() {
+			for poll() {
+			}
+			recover()
+		}()
+		use(*nowhere)
+	}},
+	{"called by reflect", 10, func() { reflect.ValueOf(until).Call([]reflect.Value{reflect.ValueOf(func() bool { return !poll() })}) }},
+	{"in a select", 10, func() {
+		for poll() {
+			select {
+			case n := <-silent:
+				use(n)
+			case silent <- 1:
+			default:
+			}
+		}
+	}},
+	{"with a receive and a count", 1, func() {
+		for i := 0; poll(); i++ {
+			select {
+			case <-silent:
+				return
+			default:
+			}
+			if i > 9 {
+				pause()
+			}
+		}
 	}},
 	{"holding values", 1, func() {
 		a, f, s := next(), float64(next()), make([]int, 3)
@@ -462,6 +496,33 @@ var counts = []struct {
 		}
 		use(v)
 	}},
+	{"in a fault", func() {
+		n := 0
+		defer func() {
+			for poll() {
+				n++
+			}
+			use(n)
+			recover()
+		}()
+		use(*nowhere)
+	}},
+	{"in the frame that faulted", func() { n := 0; defer func() { use(n) }(); defer func() { waitWith(&n); recover() }(); use(*nowhere) }},
+	{"beyond reflect", func() {
+		for i := 0; i < rounds; i++ {
+			reflect.ValueOf(poll).Call(nil)
+		}
+	}},
+	{"in a result that a recovery returns", func() {
+		use(func() (n int) {
+			defer func() { recover() }()
+			for {
+				if n++; !poll() {
+					panic(0)
+				}
+			}
+		}())
+	}},
 	{"in an outer loop", func() {
 		for i := 0; i < 1000; i++ {
 			for range 1 {
@@ -579,21 +640,46 @@ func TestStores(t *testing.T) {
 
 var sinkFloat float64
 
+// If the hasher were on the heap, a move of the stack would leave its pointers behind.
+func TestKnownCodeAllocatesNothing(t *testing.T) {
+	var r Reader
+	var n float64
+	for range 2 { // the first round meets the code
+		n = testing.AllocsPerRun(10, func() { stateBelow(&r, Mark{}) })
+	}
+	if n != 0 {
+		t.Errorf("State allocates %v times", n)
+	}
+}
+
+//go:noinline
+func descend(depth int, f func()) {
+	if depth == 0 {
+		f()
+	} else {
+		descend(depth-1, f)
+	}
+}
+
+//go:noinline
+func stateBelow(r *Reader, base Mark) State { return r.State(0, base) }
+
+// BenchmarkState reads five frames, of the nine or so that the goroutine has.
 func BenchmarkState(b *testing.B) {
 	var r Reader
-	var descend func(depth int, f func())
-	descend = func(depth int, f func()) {
-		if depth == 0 {
-			f()
-		} else {
-			descend(depth-1, f)
-		}
-	}
-	b.Run("loop", func(b *testing.B) {
-		descend(4, func() {
+	b.Run("in a loop", func(b *testing.B) {
+		base := Here()
+		descend(2, func() {
 			for range b.N {
-				r.State(0, Mark{})
+				stateBelow(&r, base)
 			}
 		})
+	})
+	b.Run("in no loop", func(b *testing.B) {
+		base := Here()
+		once := func() { stateBelow(&r, base) }
+		for range b.N {
+			descend(2, once)
+		}
 	})
 }

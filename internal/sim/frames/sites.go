@@ -15,13 +15,6 @@ type variant struct {
 	layout   *flow.Layout
 }
 
-func (r *Reader) site(pc uintptr) *site {
-	if s, ok := r.sites.get(pc); ok {
-		return s
-	}
-	return r.newSite(pc)
-}
-
 func (r *Reader) newSite(pc uintptr) *site {
 	s := &site{Call: flow.Call{OnCycle: true, Defers: true, Stores: true, CycleStores: true}, pc: pc, opaque: true}
 	if call := r.program.Call(pc); call != nil {

@@ -11,6 +11,8 @@ type slot[V any] struct {
 	value V
 }
 
+func newTable[V any]() table[V] { return table[V]{slots: make([]slot[V], 256)} }
+
 // find returns where pc is, or would be.
 func (t *table[V]) find(pc uintptr) *slot[V] {
 	for i := uint64(pc) * multiplier >> 32; ; i++ {
@@ -20,18 +22,10 @@ func (t *table[V]) find(pc uintptr) *slot[V] {
 	}
 }
 
-func (t *table[V]) get(pc uintptr) (_ V, ok bool) {
-	if t.used == 0 {
-		return
-	}
-	s := t.find(pc)
-	return s.value, s.pc != 0
-}
-
 func (t *table[V]) add(pc uintptr, value V) {
 	if t.used++; 4*t.used > len(t.slots) {
 		old := t.slots
-		t.slots = make([]slot[V], max(2*len(old), 256))
+		t.slots = make([]slot[V], 2*len(old))
 		for _, s := range old {
 			if s.pc != 0 {
 				*t.find(s.pc) = s

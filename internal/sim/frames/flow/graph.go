@@ -51,7 +51,9 @@ func (p *Program) decode(f symtab.Func) *graph {
 	if growth, ok := p.findGrowth(f); ok {
 		g.growth = growth
 	}
-	if d := (discovery{graph: g, code: f.Code(), starts: map[uintptr]int{}}); !d.run() {
+	code := f.Code()
+	g.nodes = make([]node, 0, len(code)/3) // seldom too few, and they are large
+	if d := (discovery{graph: g, code: code, starts: make([]int32, len(code))}); !d.run() {
 		return nil
 	}
 	return g
@@ -61,7 +63,7 @@ func (p *Program) decode(f symtab.Func) *graph {
 type discovery struct {
 	*graph
 	code   []byte
-	starts map[uintptr]int // the first node of each instruction
+	starts []int32 // by offset in code: one more than the first node of the instruction there, or 0
 	edges  []edge
 }
 
@@ -72,6 +74,9 @@ type edge struct {
 
 func (d *discovery) inside(pc uintptr) bool { return pc-d.function.Entry < uintptr(len(d.code)) }
 
+// nodeAt returns the first node of the instruction at pc, or -1 if it has none yet.
+func (d *discovery) nodeAt(pc uintptr) int { return int(d.starts[pc-d.function.Entry]) - 1 }
+
 func (d *discovery) run() bool {
 	if !d.decodeFrom(d.function.Entry) {
 		return false
@@ -80,14 +85,14 @@ func (d *discovery) run() bool {
 		if !d.decodeFrom(pc) {
 			return false
 		}
-		d.recovery = d.starts[pc]
+		d.recovery = d.nodeAt(pc)
 	}
 	for i := 0; i < len(d.edges); i++ {
 		if e := d.edges[i]; e.to != d.growth.pc {
 			if !d.decodeFrom(e.to) {
 				return false
 			}
-			d.link(e.from, d.starts[e.to])
+			d.link(e.from, d.nodeAt(e.to))
 		}
 	}
 	return true
@@ -103,17 +108,17 @@ func (d *discovery) decodeFrom(pc uintptr) bool {
 	var ops []machine.Op
 	regs := newRegisters() // enough to find a jump table
 	for goesOn := true; goesOn && pc != d.growth.pc; {
-		if _, seen := d.starts[pc]; seen {
-			break
-		}
 		if !d.inside(pc) {
 			return false
+		}
+		if d.nodeAt(pc) >= 0 {
+			break
 		}
 		var length int
 		if ops, length = d.program.arch.Decode(ops[:0], d.code[pc-d.function.Entry:], pc); length == 0 {
 			return false
 		}
-		d.starts[pc] = len(d.nodes)
+		d.starts[pc-d.function.Entry] = int32(len(d.nodes) + 1)
 		if pc += uintptr(length); len(ops) == 0 {
 			ops = append(ops, machine.Op{Kind: machine.Compute, Dst: machine.None, A: machine.None, B: machine.None, Index: machine.None})
 		}

@@ -41,7 +41,7 @@ func (f Func) Objects() []Extent {
 }
 
 // OpenDefers returns what a panic reads to find the deferred calls that were
-// compiled in line: a byte of flags, and at most eight closures.
+// compiled in line: a byte of flags, and the closures, which lie at the end of the locals.
 func (f Func) OpenDefers() []Extent {
 	data := f.data(openDefers)
 	if data == 0 {

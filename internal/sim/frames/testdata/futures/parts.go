@@ -1,5 +1,7 @@
 package main
 
+import "math/bits"
+
 // What the generated programs are made of.
 
 type pair struct{ x, y int }
@@ -23,6 +25,12 @@ func (p *pair) backOff() {
 	} else {
 		pauseFor(p.x)
 	}
+}
+
+func carry(a, b int) int {
+	high, low := bits.Mul64(uint64(a), 1<<62)
+	_, c := bits.Add64(low, uint64(b)<<61, 0)
+	return int(high + c)
 }
 
 func boolToInt(b bool) int {
