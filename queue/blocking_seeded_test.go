@@ -43,9 +43,9 @@ func TestSeededSPSCLosesAWakeUp(t *testing.T) {
 		t.Go(func() {
 			p := q.tail.word.Load(vmem.Acquire)
 			q.slots.at(p).Set(1)
-			q.tail.word.Store(p&^awaited+step, vmem.Release)
-			if p&awaited != 0 {
-				q.tail.peer.Get().Wake()
+			q.tail.word.Store(p&^seated+step, vmem.Release)
+			if p&seated != 0 {
+				q.tail.seat.Unpark()
 			}
 		})
 		q.Dequeue(t.Context())

@@ -14,7 +14,9 @@ import (
 //
 // A pacer only ever delays its caller, and does nothing in a simulation.
 type pacer struct {
-	away      int // how long to stay away, in units of vmem.Pause; 0 for never
+	off       bool
+	away      int         // how long to stay away, in units of vmem.Pause
+	dry       vmem.Uint64 // the complement of where the other end last had nothing to offer
 	few, none wait.Spinner
 }
 
@@ -30,14 +32,19 @@ const (
 // init leaves small queues unpaced. They are faster if both ends take turns on one core,
 // which parking brings about and spinning prevents.
 func (p *pacer) init(capacity int) {
-	if away := min(capacity/4, longestAway); wait.Native && away >= 4*lineTrip {
-		p.away = away
-	}
+	p.away = min(capacity/4, longestAway)
+	p.off = !wait.Native || p.away < 4*lineTrip
+}
+
+// skips reports whether pace would do nothing. An end that has not moved since it found
+// nothing has been handed its items one by one, which is no stream.
+func (p *pacer) skips(from position) bool {
+	return p.off || wait.Native && p.dry.Load(vmem.Relaxed) == ^from
 }
 
 // pace stays away if the other end is only a little beyond from, and has lately streamed.
 func (p *pacer) pace(other *vmem.Uint64, from position, m mode) {
-	if p.away > 0 && m == block {
+	if m == block && !p.skips(from) {
 		p.look(other, from)
 	}
 }
@@ -45,13 +52,14 @@ func (p *pacer) pace(other *vmem.Uint64, from position, m mode) {
 func (p *pacer) look(other *vmem.Uint64, from position) {
 	seen := other.Load(vmem.Relaxed)
 	n := distance(from, seen)
-	if n >= int64(p.away) || seen&(awaited|closed) != 0 {
+	if n >= int64(p.away) || seen&(parked|closed) != 0 {
 		return
 	}
 	// Finding nothing is also the mark of two ends that take turns, so it is judged apart.
 	spinner := &p.few
 	if n <= 0 {
 		spinner = &p.none
+		p.dry.Store(^from, vmem.Relaxed)
 	}
 	if !spinner.Due() {
 		return

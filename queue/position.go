@@ -10,12 +10,14 @@ type position = uint64
 
 const (
 	locked  position = wait.Locked  // Ring: a call is at work on this end
-	awaited position = wait.Awaited // goroutines are parked until this end moves
+	awaited position = wait.Awaited // calls are parked in a list until this end moves
 	closed  position = 1 << iota    // the queue is closed
+	seated                          // one is parked in the seat, and has waited longer than those
 	watched                         // a select waits for this end to move
 	stocked                         // Ring: this end is known to be able to move
 
 	flagBits = iota
+	parked   = seated | awaited
 	flags    = 1<<flagBits - 1
 	step     = 1 << flagBits // one item
 )

@@ -12,51 +12,60 @@ import (
 
 // A side is the producers or the consumers, as bits of that word.
 type side struct {
-	parked   position // with awaited, the list holds this side
+	seated   position // one of this side is in its seat: the tail's for consumers, the head's for producers
+	listed   position // with awaited, the list holds this side
 	watching position // a select of this side waits for the other side to park
 }
 
-var (
-	producer = side{parked: step, watching: watched}
-	consumer = side{parked: 2 * step, watching: 4 * step}
-)
+func givers() side { return side{seated: step, listed: 2 * step, watching: watched} }
+func takers() side { return side{seated: seated, listed: 4 * step, watching: 8 * step} }
 
-// faces reports whether p shows the other side parked.
-func (s side) faces(p position) bool { return p&awaited != 0 && p&s.parked == 0 }
+// parked reports whether p shows calls of this side parked.
+func (s side) parked(p position) bool { return p&s.seated != 0 || p&awaited != 0 && p&s.listed != 0 }
 
 // meet passes an item between *v and a parked call of the other side. If there is none it
-// fails, or else returns a waiter that has joined the list.
-func (q *Ring[T]) meet(ctx context.Context, v *T, mine, theirs side, m mode) (int, *wait.Waiter[T], error) {
+// fails, or else returns a waiter that has parked.
+func (q *Ring[T]) meet(ctx context.Context, v *T, giving bool, m mode) (int, *wait.Waiter[T], error) {
+	mine, theirs, mySeat, theirSeat, item := takers(), givers(), &q.tail.seat, &q.head.seat, (*T)(nil)
+	if giving {
+		mine, theirs, mySeat, theirSeat, item = theirs, mine, theirSeat, mySeat, v
+	}
 	var b vmem.Backoff
 	for b.Reset(); ; b.Spin() {
+		var partner *wait.Waiter[T]
 		p := q.tail.Word.Load(vmem.Acquire) // pairs with Close
 		switch {
 		case p&closed != 0:
 			return 0, nil, ErrClosed
 		case p&locked != 0:
-		case mine.faces(p):
-			if w := q.tail.TryPop(p); w != nil {
-				if mine == producer {
-					w.Item.CopyFrom(v)
-				} else {
-					w.Item.CopyTo(v)
-				}
-				w.Serve()
-				return 1, nil, nil
+		case p&theirs.seated != 0:
+			if q.tail.unseat(p, theirs.seated) {
+				partner = &theirSeat.Waiter
 			}
+		case theirs.parked(p):
+			partner = q.tail.TryPop(p)
 		case m == try:
 			return 0, nil, errWouldWait
 		default:
-			item := v
-			if mine == consumer {
-				item = nil
+			w, next := &mySeat.Waiter, p&^(theirs.listed|theirs.watching)
+			if mine.parked(p) || !mySeat.Sit(ctx, &q.tail.Word, p, next&^mine.listed|mine.seated, item) {
+				w = q.tail.Enter(ctx, p, next|mine.listed, item)
 			}
-			if w := q.tail.Enter(ctx, p, p&^(theirs.parked|theirs.watching)|mine.parked, item); w != nil {
+			if w != nil {
 				if p&theirs.watching != 0 {
 					q.signalOf(theirs).closePending()
 				}
 				return 0, w, nil
 			}
+		}
+		if partner != nil {
+			if giving {
+				partner.Item.CopyFrom(v)
+			} else {
+				partner.Item.CopyTo(v)
+			}
+			partner.Serve()
+			return 1, nil, nil
 		}
 		if giveWay(&q.tail.Word, p) {
 			b.Reset()
@@ -65,21 +74,13 @@ func (q *Ring[T]) meet(ctx context.Context, v *T, mine, theirs side, m mode) (in
 }
 
 // awaitPartner returns a channel that is ready once the other side has parked.
-func (q *Ring[T]) awaitPartner(mine side) <-chan struct{} {
-	return q.signalOf(mine).when(&q.tail.Word, mine.watching, mine.faces)
+func (q *Ring[T]) awaitPartner(mine, theirs side) <-chan struct{} {
+	return q.signalOf(mine).when(&q.tail.Word, mine.watching, theirs.parked)
 }
 
 func (q *Ring[T]) signalOf(s side) *signal {
-	if s == producer {
+	if s == givers() {
 		return &q.tail.signal
 	}
 	return &q.head.signal
-}
-
-// producers returns the end at which producers park.
-func (q *Ring[T]) producers() *ringEnd[T] {
-	if q.rendezvous {
-		return &q.tail
-	}
-	return &q.head
 }

@@ -61,12 +61,12 @@ func NewRing[T any](capacity int) *Ring[T] {
 
 // TryEnqueue adds v and reports true, unless the queue is full or closed.
 func (q *Ring[T]) TryEnqueue(v T) bool {
-	t, ok := q.push(&v)
-	if !ok {
-		n, _, _ := q.put(context.Background(), t, one(&v), try)
-		ok = n > 0
+	t := q.tail.Word.Load(vmem.Relaxed)
+	if t&flags == stocked && q.push(t, &v) {
+		return true
 	}
-	return ok
+	n, _, _ := q.put(context.Background(), t, one(&v), try)
+	return n > 0
 }
 
 // Enqueue adds v, waiting while the queue is full. If it returns [ErrClosed] or
@@ -75,13 +75,18 @@ func (q *Ring[T]) Enqueue(ctx context.Context, v T) error {
 	if err := vmem.Err(ctx); err != nil {
 		return err
 	}
-	t, ok := q.push(&v)
-	if ok {
+	t := q.tail.Word.Load(vmem.Relaxed)
+	if t&flags == stocked && q.push(t, &v) {
+		return nil
+	}
+	if t&(seated|locked) == seated && q.tail.unseat(t, seated) {
+		q.tail.seat.Item.CopyFrom(&v)
+		q.tail.seat.Serve()
 		return nil
 	}
 	_, w, err := q.put(ctx, t, one(&v), block)
 	if w != nil {
-		err = outcome(q.producers().Finish(ctx, w, w.Doze(), nil))
+		err = q.finish(ctx, w, w.Doze(), nil)
 	}
 	return err
 }
@@ -92,8 +97,8 @@ func (q *Ring[T]) Enqueue(ctx context.Context, v T) error {
 // At capacity 0 the item that it evicts is v itself, unless a consumer is waiting.
 func (q *Ring[T]) EnqueueEvicting(v T) (oldest T, evicted bool, err error) {
 	for {
-		t, ok := q.push(&v)
-		if ok {
+		t := q.tail.Word.Load(vmem.Relaxed)
+		if t&flags == stocked && q.push(t, &v) {
 			return oldest, false, nil
 		}
 		switch _, _, err := q.put(context.Background(), t, one(&v), try); {
@@ -120,7 +125,7 @@ func (q *Ring[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 		}
 		n, w, err := q.put(ctx, unseen, vs[added:], blockBatch)
 		if w != nil {
-			if err = outcome(q.producers().Finish(ctx, w, w.Doze(), nil)); err == nil {
+			if err = q.finish(ctx, w, w.Doze(), nil); err == nil {
 				n = 1
 			}
 		}
@@ -133,12 +138,12 @@ func (q *Ring[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 // TryDequeue removes and returns the oldest item. It reports false if the queue
 // is empty.
 func (q *Ring[T]) TryDequeue() (v T, ok bool) {
-	h, ok := q.pop(&v)
-	if !ok {
-		n, _, _ := q.take(context.Background(), h, one(&v), try)
-		ok = n > 0
+	h := q.head.Word.Load(vmem.Relaxed)
+	if h&(flags&^closed) == stocked && q.pop(h, &v) {
+		return v, true
 	}
-	return v, ok
+	n, _, _ := q.take(context.Background(), h, one(&v), try)
+	return v, n > 0
 }
 
 // Dequeue removes and returns the oldest item, waiting while the queue is empty.
@@ -147,13 +152,19 @@ func (q *Ring[T]) Dequeue(ctx context.Context) (v T, err error) {
 	if err = vmem.Err(ctx); err != nil {
 		return v, err
 	}
-	h, ok := q.pop(&v)
-	if ok {
+	h := q.head.Word.Load(vmem.Relaxed)
+	if h&(flags&^closed) == stocked && q.pop(h, &v) {
 		return v, nil
+	}
+	if tail := &q.tail; h&flags == 0 && q.head.pacer.skips(h) {
+		if t := tail.Word.Load(vmem.Relaxed); t&^stocked == h && tail.seat.Sit(ctx, &tail.Word, t, t|seated, nil) {
+			err = outcome(tail.seat.Rise(ctx, &tail.Word, seated, tail.seat.Doze(), &v))
+			return v, err
+		}
 	}
 	_, w, err := q.take(ctx, h, one(&v), block)
 	if w != nil {
-		err = outcome(q.tail.Finish(ctx, w, w.Doze(), &v))
+		err = q.finish(ctx, w, w.Doze(), &v)
 	}
 	return v, err
 }
@@ -169,7 +180,7 @@ func (q *Ring[T]) DequeueBatch(ctx context.Context, buf []T) (int, error) {
 	if w == nil {
 		return n, err
 	}
-	if err := outcome(q.tail.Finish(ctx, w, w.Doze(), &buf[0])); err != nil {
+	if err := q.finish(ctx, w, w.Doze(), &buf[0]); err != nil {
 		return 0, err
 	}
 	if len(buf) > 1 {
@@ -187,7 +198,7 @@ func (q *Ring[T]) All(ctx context.Context) iter.Seq[T] { return all(ctx, q.Deque
 // Another consumer may get to the item first.
 func (q *Ring[T]) Readable() <-chan struct{} {
 	if q.rendezvous {
-		return q.awaitPartner(consumer)
+		return q.awaitPartner(takers(), givers())
 	}
 	q.slots.mustBeMade()
 	return q.head.movable(&q.tail, 0)
@@ -199,7 +210,7 @@ func (q *Ring[T]) Readable() <-chan struct{} {
 // so two select statements never meet.
 func (q *Ring[T]) Writable() <-chan struct{} {
 	if q.rendezvous {
-		return q.awaitPartner(producer)
+		return q.awaitPartner(givers(), takers())
 	}
 	q.slots.mustBeMade()
 	return q.tail.movable(&q.head, q.slots.capacity)
@@ -214,7 +225,7 @@ func (q *Ring[T]) Close() {
 	consumers.Wake()
 	q.head.signal.fire(h)
 	q.tail.signal.fire(t)
-	if q.rendezvous && t&consumer.watching != 0 {
+	if q.rendezvous && t&takers().watching != 0 {
 		q.head.signal.closePending()
 	}
 }

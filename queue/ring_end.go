@@ -1,6 +1,8 @@
 package queue
 
 import (
+	"context"
+
 	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
 )
@@ -13,11 +15,12 @@ type ringEnd[T any] struct {
 	wait.List[T]
 	pacer  pacer
 	signal signal
+	seat   wait.Seat[T]
 }
 
 func (e *ringEnd[T]) init(capacity int, durable bool) {
 	e.pacer.init(capacity)
-	e.Durable, e.signal.durable = durable, durable
+	e.Durable, e.seat.Durable, e.signal.durable = durable, durable, durable
 }
 
 // stepped returns p, a stocked position, moved on by one item.
@@ -42,6 +45,40 @@ const unseen = closed
 
 // contended reports whether the fast path, having found p, failed because of a rival.
 func contended(p position) bool { return p&locked != 0 || p&flags == stocked }
+
+// enter parks a call at e, with a copy of *item unless that is nil, if e's word is still p.
+// Otherwise it returns nil.
+func (e *ringEnd[T]) enter(ctx context.Context, p position, item *T) *wait.Waiter[T] {
+	if p&parked == 0 && e.seat.Sit(ctx, &e.Word, p, p|seated, item) {
+		return &e.seat.Waiter
+	}
+	return e.Enter(ctx, p, p, item)
+}
+
+// unseat pops the seat's waiter, if e's word is still p, which has flag and is not locked.
+func (e *ringEnd[T]) unseat(p, flag position) bool {
+	// Takes over from the waiter, and like the lock orders the calls at this end.
+	return e.Word.CompareAndSwap(p, p&^flag, vmem.AcqRel, vmem.Relaxed)
+}
+
+// dismiss pops up to n calls, and returns them with what becomes of the word p. The
+// caller holds e's lock.
+//
+//go:nosplit
+func (e *ringEnd[T]) dismiss(p position, n int) (*wait.Waiter[T], position) {
+	var w *wait.Waiter[T]
+	if p&awaited != 0 {
+		if p&seated != 0 {
+			n--
+		}
+		w = e.Pop(n)
+		p = e.Flagged(p)
+	}
+	if p&seated != 0 {
+		w = e.seat.Before(w)
+	}
+	return w, p &^ seated
+}
 
 // movable returns a channel that is ready once e can move, up to lead items beyond other.
 func (e *ringEnd[T]) movable(other *ringEnd[T], lead int) <-chan struct{} {

@@ -4,39 +4,36 @@ import (
 	"math"
 
 	"github.com/viewfront/viewfront/internal/wait"
-	"github.com/viewfront/viewfront/vmem"
 )
 
 // Everything that holds one of a Ring's locks is here, and is written so that it is not
 // preempted: see package wait. A function that is given an end's word fails, having
 // changed nothing, unless the word is still that.
 
-// push adds *v if the tail is known to have room, and nobody waits. It returns the word it found.
+// push adds *v at t, which is stocked and has no other flag.
 //
 //go:nosplit
 //go:noinline
-func (q *Ring[T]) push(v *T) (t position, ok bool) {
-	t = q.tail.Word.Load(vmem.Relaxed)
-	if t&flags != stocked || !q.tail.TryLock(t) {
-		return t, false
+func (q *Ring[T]) push(t position, v *T) bool {
+	if !q.tail.TryLock(t) {
+		return false
 	}
 	q.slots.at(t).CopyFrom(v)
 	q.tail.Unlock(q.tail.stepped(t))
-	return t, true
+	return true
 }
 
 // pop is the reverse of push.
 //
 //go:nosplit
 //go:noinline
-func (q *Ring[T]) pop(v *T) (h position, ok bool) {
-	h = q.head.Word.Load(vmem.Relaxed)
-	if h&(flags&^closed) != stocked || !q.head.TryLock(h) {
-		return h, false
+func (q *Ring[T]) pop(h position, v *T) bool {
+	if !q.head.TryLock(h) {
+		return false
 	}
 	q.slots.take(q.slots.at(h), v)
 	q.head.Unlock(q.head.stepped(h))
-	return h, true
+	return true
 }
 
 // fill adds as many of vs as there is room for, and returns how many.
@@ -67,10 +64,9 @@ func (q *Ring[T]) drain(h position, ready int, buf []T) (n int, producers *wait.
 	}
 	n = min(ready, len(buf))
 	q.slots.read(h, buf[:n])
-	if h&awaited != 0 {
-		producers = q.head.Pop(n)
+	if h&parked != 0 {
+		producers, h = q.head.dismiss(h, n)
 		ready += q.refill(producers)
-		h = q.head.Flagged(h)
 	}
 	q.head.Unlock(q.head.moved(h&^watched, n, ready))
 	return n, producers
@@ -115,9 +111,13 @@ func (q *Ring[T]) replaceOldest(v, oldest *T) bool {
 func (q *Ring[T]) shut() (h, t position, producers, consumers *wait.Waiter[T]) {
 	h = q.head.Lock()
 	t = q.tail.Lock()
-	producers = q.head.Pop(math.MaxInt)
-	consumers = q.tail.Pop(math.MaxInt)
-	q.tail.Unlock(t&^(awaited|watched) | closed)
-	q.head.Unlock(h&^(awaited|watched) | closed)
+	producers, _ = q.head.dismiss(h, math.MaxInt)
+	consumers, _ = q.tail.dismiss(t, math.MaxInt)
+	if q.rendezvous && t&givers().seated != 0 {
+		producers = q.head.seat.Before(nil)
+		t &^= givers().seated
+	}
+	q.tail.Unlock(t&^(parked|watched) | closed)
+	q.head.Unlock(h&^(parked|watched) | closed)
 	return h, t, producers, consumers
 }

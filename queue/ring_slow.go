@@ -13,7 +13,7 @@ import (
 func (q *Ring[T]) put(ctx context.Context, seen position, vs []T, m mode) (int, *wait.Waiter[T], error) {
 	switch {
 	case q.rendezvous:
-		return q.meet(ctx, &vs[0], producer, consumer, m)
+		return q.meet(ctx, &vs[0], true, m)
 	case seen&flags == 0:
 		q.tail.pacer.pace(&q.head.Word, seen-steps(q.slots.capacity), m)
 	case contended(seen):
@@ -27,6 +27,12 @@ func (q *Ring[T]) put(ctx context.Context, seen position, vs []T, m mode) (int, 
 		case t&closed != 0:
 			return 0, nil, ErrClosed
 		case t&locked != 0:
+		case t&seated != 0:
+			if q.tail.unseat(t, seated) {
+				q.tail.seat.Item.CopyFrom(&vs[0])
+				q.tail.seat.Serve()
+				return 1, nil, nil
+			}
 		case t&awaited != 0:
 			if w := q.tail.TryPop(t); w != nil {
 				w.Item.CopyFrom(&vs[0])
@@ -50,7 +56,7 @@ func (q *Ring[T]) put(ctx context.Context, seen position, vs []T, m mode) (int, 
 				return 0, nil, errWouldWait
 			default:
 				// If the head is still h, the ring is still full and open.
-				if w := q.head.Enter(ctx, h, h, &vs[0]); w != nil {
+				if w := q.head.enter(ctx, h, &vs[0]); w != nil {
 					return 0, w, nil
 				}
 				continue
@@ -68,7 +74,7 @@ func (q *Ring[T]) put(ctx context.Context, seen position, vs []T, m mode) (int, 
 func (q *Ring[T]) take(ctx context.Context, seen position, buf []T, m mode) (int, *wait.Waiter[T], error) {
 	switch {
 	case q.rendezvous:
-		return q.meet(ctx, &buf[0], consumer, producer, m)
+		return q.meet(ctx, &buf[0], false, m)
 	case seen&flags == 0:
 		q.head.pacer.pace(&q.tail.Word, seen, m)
 	case contended(seen):
@@ -96,7 +102,7 @@ func (q *Ring[T]) take(ctx context.Context, seen position, buf []T, m mode) (int
 				return 0, nil, errWouldWait
 			default:
 				// If the tail is still t, the ring is still empty and open.
-				if w := q.tail.Enter(ctx, t, t, nil); w != nil {
+				if w := q.tail.enter(ctx, t, nil); w != nil {
 					return 0, w, nil
 				}
 				continue
@@ -106,4 +112,20 @@ func (q *Ring[T]) take(ctx context.Context, seen position, buf []T, m mode) (int
 			b.Reset()
 		}
 	}
+}
+
+// finish ends the wait of w, given what Doze reported. A consumer's item goes to *v, which
+// is nil for a producer.
+func (q *Ring[T]) finish(ctx context.Context, w *wait.Waiter[T], woken bool, v *T) error {
+	switch {
+	case w == &q.tail.seat.Waiter:
+		return outcome(q.tail.seat.Rise(ctx, &q.tail.Word, seated, woken, v))
+	case w == &q.head.seat.Waiter && q.rendezvous:
+		return outcome(q.head.seat.Rise(ctx, &q.tail.Word, givers().seated, woken, nil))
+	case w == &q.head.seat.Waiter:
+		return outcome(q.head.seat.Rise(ctx, &q.head.Word, seated, woken, nil))
+	case v != nil || q.rendezvous:
+		return outcome(q.tail.Finish(ctx, w, woken, v))
+	}
+	return outcome(q.head.Finish(ctx, w, woken, nil))
 }

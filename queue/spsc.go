@@ -71,13 +71,17 @@ func (q *SPSC[T]) Enqueue(ctx context.Context, v T) error {
 			return nil
 		}
 		q.slots.clear(t, 1)
+	} else if t&seated != 0 && q.tail.unseat(t) {
+		q.tail.seat.Item.CopyFrom(&v)
+		q.tail.seat.Serve()
+		return nil
 	}
 	for {
 		_, w, err := q.put(ctx, one(&v), block)
 		if w == nil {
 			return err
 		}
-		if served, err := q.head.finish(ctx, w, w.Doze(), nil); served || err != nil {
+		if served, err := q.head.seat.Rise(ctx, &q.head.word, seated, w.Doze(), nil); served || err != nil {
 			return err
 		}
 	}
@@ -97,7 +101,7 @@ func (q *SPSC[T]) EnqueueBatch(ctx context.Context, vs []T) (int, error) {
 		n, w, err := q.put(ctx, vs[added:], blockBatch)
 		if w != nil {
 			var served bool
-			if served, err = q.head.finish(ctx, w, w.Doze(), nil); served {
+			if served, err = q.head.seat.Rise(ctx, &q.head.word, seated, w.Doze(), nil); served {
 				n = 1
 			}
 		}
@@ -127,16 +131,21 @@ func (q *SPSC[T]) Dequeue(ctx context.Context) (v T, err error) {
 	if err = vmem.Err(ctx); err != nil {
 		return v, err
 	}
-	if h, ok := q.head.free(); ok {
+	h, ok := q.head.free()
+	if ok {
 		q.slots.take(q.slots.at(h), &v)
 		if q.head.release(1) {
 			q.serveProducer(q.head.dismiss())
 		}
 		return v, nil
 	}
+	if tail := &q.tail; h&flags == 0 && q.head.pacer.skips(h) && tail.word.Load(vmem.Relaxed) == h && tail.seat.Sit(ctx, &tail.word, h, h|seated, nil) {
+		err = outcome(tail.seat.Rise(ctx, &tail.word, seated, tail.seat.Doze(), &v))
+		return v, err
+	}
 	_, w, err := q.take(ctx, one(&v), block)
 	if w != nil {
-		err = outcome(q.tail.finish(ctx, w, w.Doze(), &v))
+		err = outcome(q.tail.seat.Rise(ctx, &q.tail.word, seated, w.Doze(), &v))
 	}
 	return v, err
 }
@@ -152,7 +161,7 @@ func (q *SPSC[T]) DequeueBatch(ctx context.Context, buf []T) (int, error) {
 	if w == nil {
 		return n, err
 	}
-	if err := outcome(q.tail.finish(ctx, w, w.Doze(), &buf[0])); err != nil {
+	if err := outcome(q.tail.seat.Rise(ctx, &q.tail.word, seated, w.Doze(), &buf[0])); err != nil {
 		return 0, err
 	}
 	if len(buf) > 1 {

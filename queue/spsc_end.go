@@ -1,8 +1,6 @@
 package queue
 
 import (
-	"context"
-
 	"github.com/viewfront/viewfront/internal/pad"
 	"github.com/viewfront/viewfront/internal/wait"
 	"github.com/viewfront/viewfront/vmem"
@@ -13,9 +11,8 @@ import (
 // without fail, and takes effect before the call returns.
 type spscEnd[T any] struct {
 	word   vmem.Uint64
-	peer   vmem.Plain[*wait.Waiter[T]] // the other end's owner, while the word is awaited
-	spares wait.Spares[T]
 	signal signal
+	seat   wait.Seat[T] // for the other end's owner
 	_      pad.Line
 
 	// Only the owner writes the rest.
@@ -25,7 +22,7 @@ type spscEnd[T any] struct {
 
 func (e *spscEnd[T]) init(capacity int, durable bool) {
 	e.pacer.init(capacity)
-	e.spares.Durable, e.signal.durable = durable, durable
+	e.seat.Alone, e.seat.Durable, e.signal.durable = true, durable, durable
 }
 
 // free returns e's word, and whether e is known to be able to move with nobody to tell.
@@ -47,48 +44,23 @@ func (e *spscEnd[T]) allow(p position, n, wanted int) {
 // advance moves e past n slots and clears its flags, if its word is still p.
 func (e *spscEnd[T]) advance(p position, n int) bool {
 	// Hands over the slots, and takes over from whoever waits.
-	return e.word.CompareAndSwap(p, p&^(awaited|watched)+steps(n), vmem.AcqRel, vmem.Relaxed)
+	return e.word.CompareAndSwap(p, p&^(seated|watched)+steps(n), vmem.AcqRel, vmem.Relaxed)
 }
 
 // release moves the head past n slots that have been read, and reports whether anyone
 // is waiting for that. Unlike advance it cannot fail.
 func (e *spscEnd[T]) release(n int) bool {
-	return e.word.Add(steps(n), vmem.Release)&(awaited|watched) != 0 // gives the slots back
+	return e.word.Add(steps(n), vmem.Release)&(seated|watched) != 0 // gives the slots back
 }
 
 // dismiss clears the flags of those who wait, and returns the word as it was.
 func (e *spscEnd[T]) dismiss() position {
-	return e.word.And(^(awaited | watched), vmem.Acquire) // takes over from them
+	return e.word.And(^(seated | watched), vmem.Acquire) // takes over from them
 }
 
-// enter makes the other end's owner wait at e, with a copy of *item unless that is nil,
-// if e's word is still seen. Otherwise it returns nil.
-func (e *spscEnd[T]) enter(ctx context.Context, seen position, item *T) *wait.Waiter[T] {
-	w := e.spares.GetAlone()
-	if item != nil {
-		w.Item.CopyFrom(item)
-	}
-	e.peer.Set(w)
-	if !e.word.CompareAndSwap(seen, seen|awaited, vmem.Release, vmem.Relaxed) { // publishes w
-		w.Clear()
-		return nil
-	}
-	w.Expect(ctx)
-	return w
-}
-
-// finish is [wait.List.Finish] for a wait that began with enter.
-func (e *spscEnd[T]) finish(ctx context.Context, w *wait.Waiter[T], woken bool, item *T) (served bool, err error) {
-	if !woken {
-		if err = w.Park(ctx); err != nil && e.word.And(^awaited, vmem.Relaxed)&awaited == 0 {
-			err = w.Park(context.Background()) // too late: whoever cleared the flag will wake w
-		}
-	}
-	if served = w.Served.Get(); served && item != nil {
-		w.Item.CopyTo(item)
-	}
-	w.Clear()
-	return served, err
+// unseat pops the seat's waiter, if e's word is still p, which is seated.
+func (e *spscEnd[T]) unseat(p position) bool {
+	return e.word.CompareAndSwap(p, p&^seated, vmem.Acquire, vmem.Relaxed) // takes over from the waiter
 }
 
 // movable returns a channel that is ready once e can move, up to lead items beyond other.
@@ -107,8 +79,8 @@ func (e *spscEnd[T]) shut() {
 		p := e.word.Load(vmem.Relaxed)
 		// Pairs with each load that reports it, and with those who wait.
 		if e.word.CompareAndSwap(p, p&^flags|closed, vmem.AcqRel, vmem.Relaxed) {
-			if p&awaited != 0 {
-				e.peer.Get().Wake()
+			if p&seated != 0 {
+				e.seat.Unpark()
 			}
 			e.signal.fire(p)
 			return

@@ -15,13 +15,12 @@ func (q *SPSC[T]) put(ctx context.Context, vs []T, m mode) (int, *wait.Waiter[T]
 		if t&closed != 0 {
 			return 0, nil, ErrClosed
 		}
-		if t&awaited != 0 {
-			if !q.tail.word.CompareAndSwap(t, t&^awaited, vmem.Acquire, vmem.Relaxed) { // takes over from the consumer
+		if t&seated != 0 {
+			if !q.tail.unseat(t) {
 				continue
 			}
-			w := q.tail.peer.Get()
-			w.Item.CopyFrom(&vs[0])
-			w.Serve()
+			q.tail.seat.Item.CopyFrom(&vs[0])
+			q.tail.seat.Serve()
 			return 1, nil, nil
 		}
 		room := int(distance(t, q.tail.limit.Load(vmem.Relaxed)))
@@ -34,8 +33,8 @@ func (q *SPSC[T]) put(ctx context.Context, vs []T, m mode) (int, *wait.Waiter[T]
 					return 0, nil, ErrClosed
 				} else if m == try {
 					return 0, nil, errWouldWait
-				} else if w := q.head.enter(ctx, h, &vs[0]); w != nil {
-					return 0, w, nil
+				} else if q.head.seat.Sit(ctx, &q.head.word, h, h|seated, &vs[0]) {
+					return 0, &q.head.seat.Waiter, nil
 				}
 				continue
 			}
@@ -71,15 +70,15 @@ func (q *SPSC[T]) take(ctx context.Context, buf []T, m mode) (int, *wait.Waiter[
 				return 0, nil, ErrClosed
 			} else if m == try {
 				return 0, nil, errWouldWait
-			} else if w := q.tail.enter(ctx, t, nil); w != nil {
-				return 0, w, nil
+			} else if q.tail.seat.Sit(ctx, &q.tail.word, t, t|seated, nil) {
+				return 0, &q.tail.seat.Waiter, nil
 			}
 		}
 		q.head.allow(h&^flags, ready, len(buf))
 	}
 	n := min(ready, len(buf))
 	q.slots.read(h, buf[:n])
-	if h&awaited != 0 && q.head.advance(h, n) {
+	if h&seated != 0 && q.head.advance(h, n) {
 		q.serveProducer(h)
 	} else if q.head.release(n) {
 		q.serveProducer(q.head.dismiss())
@@ -90,9 +89,9 @@ func (q *SPSC[T]) take(ctx context.Context, buf []T, m mode) (int, *wait.Waiter[
 // serveProducer follows a move of the head that cleared the flags of h. It enqueues for
 // a parked producer, which is in no position to do so at the same time.
 func (q *SPSC[T]) serveProducer(h position) {
-	if h&awaited != 0 {
+	if h&seated != 0 {
 		// The producer may have given up, used the room and parked again. It then tries anew.
-		w := q.head.peer.Get()
+		w := &q.head.seat
 		v := w.Item.Get()
 		n, _, _ := q.put(context.Background(), one(&v), try)
 		w.Served.Set(n > 0)

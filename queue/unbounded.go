@@ -40,6 +40,7 @@ type Unbounded[T any] struct {
 	end        vmem.Uint64  // 0 until Close has recorded here the tail that it closed
 	idle       wait.List[T] // parked consumers; while there are any, the tail is awaited
 	signal     signal
+	seat       wait.Seat[T] // the first of them, while the tail is seated
 }
 
 // Segments grow to segmentSlots items, so that allocation is rare, but their size in
@@ -61,7 +62,7 @@ func NewUnbounded[T any]() *Unbounded[T] {
 func newUnbounded[T any](start position, firstSegment, maxSegment int) *Unbounded[T] {
 	q := &Unbounded[T]{maxSegment: maxSegment, scrubber: makeScrubber[T]()}
 	q.idle.Durable = wait.InBubble()
-	q.signal.durable = q.idle.Durable
+	q.seat.Durable, q.signal.durable = q.idle.Durable, q.idle.Durable
 	s := newSegment[T](start, firstSegment)
 	q.first.segment.Store(s, vmem.Relaxed)
 	q.last.segment.Store(s, vmem.Relaxed)
@@ -123,7 +124,7 @@ func (q *Unbounded[T]) draw(n int) position {
 // TryDequeue removes and returns the oldest item. It reports false if the queue
 // is empty.
 func (q *Unbounded[T]) TryDequeue() (v T, ok bool) {
-	if ok = q.pop(&v, try); !ok {
+	if _, ok = q.pop(&v, try); !ok {
 		n, _, _ := q.take(context.Background(), one(&v), try)
 		ok = n > 0
 	}
@@ -133,37 +134,47 @@ func (q *Unbounded[T]) TryDequeue() (v T, ok bool) {
 // Dequeue removes and returns the oldest item, waiting while the queue is empty.
 // If it returns [ErrClosed] or ctx's error, nothing was removed.
 func (q *Unbounded[T]) Dequeue(ctx context.Context) (v T, err error) {
-	if err = vmem.Err(ctx); err != nil || q.pop(&v, block) {
+	if err = vmem.Err(ctx); err != nil {
 		return v, err
+	}
+	h, ok := q.pop(&v, block)
+	if ok {
+		return v, nil
 	}
 	// A consumer that is only woken always looks again, even if ctx has ended since: it
 	// may be the only one woken for an item.
+	if q.tail.Load(vmem.Relaxed) == h && q.seat.Sit(ctx, &q.tail, h, h|seated, nil) {
+		if served, err := q.seat.Rise(ctx, &q.tail, seated, q.seat.Doze(), &v); served || err != nil {
+			return v, err
+		}
+	}
 	for {
 		_, w, err := q.take(ctx, one(&v), block)
 		if w == nil {
 			return v, err
 		}
-		if served, err := q.idle.Finish(ctx, w, w.Doze(), &v); served || err != nil {
+		if served, err := q.finish(ctx, w, w.Doze(), &v); served || err != nil {
 			return v, err
 		}
 	}
 }
 
-// pop takes the oldest item if that is known to be in place. If not, it may pause.
-func (q *Unbounded[T]) pop(v *T, m mode) bool {
+// pop takes the oldest item if that is known to be in place. If not, it may pause. It
+// returns the head that it found.
+func (q *Unbounded[T]) pop(v *T, m mode) (h position, ok bool) {
 	s := q.first.load()
-	h := q.head.Load(vmem.Relaxed)
+	h = q.head.Load(vmem.Relaxed)
 	i, within := s.index(h)
 	switch {
 	case !within || distance(h, q.ready.Load(vmem.Acquire)) <= 0: // pairs with collect, which saw those slots filled
 		q.pacer.pace(&q.tail, h, m)
 	case q.head.CompareAndSwap(h, h+step, vmem.Release, vmem.Relaxed): // as in claim
 		q.scrubber.take(&s.slots[i], v)
-		return true
+		return h, true
 	default:
 		giveWay(&q.head, h)
 	}
-	return false
+	return h, false
 }
 
 // DequeueBatch waits for an item, moves as many as the queue has and buf can hold
@@ -178,7 +189,7 @@ func (q *Unbounded[T]) DequeueBatch(ctx context.Context, buf []T) (int, error) {
 		if w == nil {
 			return n, err
 		}
-		served, err := q.idle.Finish(ctx, w, w.Doze(), &buf[0])
+		served, err := q.finish(ctx, w, w.Doze(), &buf[0])
 		if err != nil {
 			return 0, err
 		}

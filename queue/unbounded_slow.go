@@ -55,7 +55,11 @@ func (q *Unbounded[T]) put(s *segment[T], t position, vs []T) error {
 
 // announce wakes up to n parked consumers, and every select, as the flags of t ask.
 func (q *Unbounded[T]) announce(t position, n int) {
-	if t&awaited != 0 {
+	if t&seated != 0 && n > 0 && q.tail.And(^seated, vmem.Acquire)&seated != 0 { // takes over from the consumer
+		q.seat.Unpark()
+		n--
+	}
+	if t&awaited != 0 && n > 0 {
 		q.popIdle(n).Wake()
 	}
 	if t&watched != 0 {
@@ -77,12 +81,9 @@ func (q *Unbounded[T]) take(ctx context.Context, buf []T, m mode) (int, *wait.Wa
 		case m == try:
 			return 0, nil, errWouldWait
 		}
-		w := q.idle.Offer()
-		if q.joinIdle(w, t) {
-			w.Expect(ctx)
+		if w := q.enter(ctx, t); w != nil {
 			return 0, w, nil
 		}
-		q.idle.Decline(w)
 	}
 }
 

@@ -11,13 +11,13 @@ import (
 // Park. That lets it be a bare channel, so that a sleep costs little more than on one.
 // In a simulation it is a Parker.
 type Bell struct {
-	c      chan bool // true from Unpark, and false from watch, with room for one of each
-	direct bool      // the context that was expected cannot end unheard
+	c      chan struct{} // with room for a token from Unpark, and one from watch
+	direct bool          // the context that was expected cannot end unheard
 	watch  contextWatch
 	parker *vmem.Parker // in place of the rest, in a simulation
 }
 
-var bellChannels bubble.Stock[bool]
+var bellChannels bubble.Stock[struct{}]
 
 // Init makes b ready. If durable, it belongs to the caller's testing/synctest bubble, as
 // a channel made there does. Otherwise it belongs to none.
@@ -26,7 +26,7 @@ func (b *Bell) Init(durable bool) {
 	case Simulating():
 		b.parker = new(vmem.Parker)
 	case durable:
-		b.c = make(chan bool, 2)
+		b.c = make(chan struct{}, 2)
 	default:
 		b.c = bellChannels.Make(2)
 	}
@@ -37,7 +37,7 @@ func (b *Bell) Unpark() {
 	if b.simulated() {
 		b.parker.Unpark()
 	} else {
-		b.c <- true
+		b.c <- struct{}{}
 	}
 }
 
@@ -48,9 +48,9 @@ func (b *Bell) Rung() bool { return len(b.c) > 0 }
 
 // Expect tells Doze which context the sleep is under.
 func (b *Bell) Expect(ctx context.Context) {
-	if !b.simulated() {
+	if Native || b.parker == nil {
 		done := ctx.Done()
-		b.direct = done == nil || done == b.watch.done
+		b.direct = done == b.watch.done || done == nil
 	}
 }
 
@@ -62,11 +62,8 @@ func (b *Bell) Doze() bool {
 	if !b.direct {
 		return false
 	}
-	if <-b.c {
-		return true
-	}
-	b.direct, b.watch.done = false, nil
-	return false
+	<-b.c
+	return !b.watch.rang()
 }
 
 // Park waits for an Unpark. If ctx ends first it returns ctx's error.
@@ -79,9 +76,8 @@ func (b *Bell) Park(ctx context.Context) error {
 	}
 	for done := ctx.Done(); ; {
 		select {
-		case unparked := <-b.c:
-			if !unparked {
-				b.watch.done = nil
+		case <-b.c:
+			if b.watch.rang() {
 				continue
 			}
 			if b.watch.keepsMeeting(done) && !b.watch.start(ctx, b.c) {

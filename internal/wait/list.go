@@ -141,49 +141,35 @@ func (l *List[T]) Remove(w *Waiter[T]) bool {
 }
 
 // Join adds w at the back and sets Awaited, if the word is still seen and not Locked.
-//
-//go:nosplit
-//go:noinline
 func (l *List[T]) Join(w *Waiter[T], seen uint64) bool {
-	if seen&Locked != 0 || !l.TryLock(seen) {
-		return false
-	}
-	l.Push(w)
-	l.Unlock(seen | Awaited)
-	return true
-}
-
-// Enter is Get and Join in one, and quicker. If the word is still seen, which must not be
-// Locked, it becomes next with Awaited, and Enter returns the waiter that it added, with
-// a copy of *item if that is not nil. Otherwise it returns nil. Call Doze next.
-//
-// A list must not use both Enter and Get.
-func (l *List[T]) Enter(ctx context.Context, seen, next uint64, item *T) *Waiter[T] {
-	w := l.Offer()
-	if !l.enter(w, seen, next, item) {
-		l.Decline(w)
-		return nil
-	}
-	w.Expect(ctx)
-	return w
+	return seen&Locked == 0 && l.join(w, seen, seen)
 }
 
 //go:nosplit
 //go:noinline
-func (l *List[T]) enter(w *Waiter[T], seen, next uint64, item *T) bool {
+func (l *List[T]) join(w *Waiter[T], seen, next uint64) bool {
 	if !l.TryLock(seen) {
 		return false
-	}
-	if !l.Claim(w) {
-		l.Unlock(seen)
-		return false
-	}
-	if item != nil {
-		w.Item.CopyFrom(item)
 	}
 	l.Push(w)
 	l.Unlock(next | Awaited)
 	return true
+}
+
+// Enter is Get and Join in one. If the word is still seen, which must not be Locked, it
+// becomes next with Awaited, and Enter returns the waiter that it added, with a copy of
+// *item if that is not nil. Otherwise it returns nil. Call Doze next, and then Finish.
+func (l *List[T]) Enter(ctx context.Context, seen, next uint64, item *T) *Waiter[T] {
+	w := l.Get()
+	if item != nil {
+		w.Item.CopyFrom(item)
+	}
+	if !l.join(w, seen, next) {
+		l.Put(w)
+		return nil
+	}
+	w.Expect(ctx)
+	return w
 }
 
 // TryPop pops the oldest waiter and updates Awaited, if the word is still seen, which

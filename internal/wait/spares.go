@@ -45,46 +45,6 @@ func (s *Spares[T]) Get() *Waiter[T] {
 	return s.pooled()
 }
 
-// GetAlone is Get for spares that serve one call at a time.
-func (s *Spares[T]) GetAlone() *Waiter[T] {
-	if s.singleUse() {
-		return NewWaiter[T](true)
-	}
-	return s.theResident()
-}
-
-// Offer is Get without its compare-and-swap. If it returns the resident, that is the
-// caller's only once Claim has succeeded. Spares that use it must not use Get.
-func (s *Spares[T]) Offer() *Waiter[T] {
-	switch {
-	case s.singleUse():
-		return NewWaiter[T](true)
-	case s.residentBusy.Load(vmem.Relaxed) == 0:
-		return s.theResident()
-	}
-	return s.pooled()
-}
-
-// Claim makes w, from Offer, the caller's. Calls must exclude one another.
-//
-//go:nosplit
-func (s *Spares[T]) Claim(w *Waiter[T]) bool {
-	if w.home == residence {
-		if s.residentBusy.Load(vmem.Acquire) != 0 { // stays: simulations reuse no waiter. It pairs with Put.
-			return false
-		}
-		s.residentBusy.Store(1, vmem.Relaxed)
-	}
-	return true
-}
-
-// Decline takes back a waiter from Offer that was not claimed.
-func (s *Spares[T]) Decline(w *Waiter[T]) {
-	if w.home == pool {
-		s.Put(w)
-	}
-}
-
 func (s *Spares[T]) singleUse() bool { return Simulating() || s.Durable && bubble.Inside() }
 
 func (s *Spares[T]) theResident() *Waiter[T] {
