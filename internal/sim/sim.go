@@ -44,6 +44,7 @@ const (
 	Bytes                      // one execution, steered by Options.Bytes
 	Replay                     // the execution of Options.Token, under its model
 	Mixed                      // Options.Samples schedules: partial-order, priority and random in turn
+	Bounded                    // every execution with at most Options.Preemptions
 	Estimate                   // random probes, for Result.Size: see search.Estimate
 )
 
@@ -63,6 +64,10 @@ type Options struct {
 	Token    string
 	MaxSteps int
 	Limit    time.Duration // for Estimate: the time that an exhaustive search would have
+
+	Preemptions int // for Bounded
+	// NoSymmetry has twin threads searched as if they differed: see [Thread.GoTwin].
+	NoSymmetry bool
 
 	// Claim divides the search: see search.Config.
 	Claim func(unit int) bool
@@ -110,6 +115,8 @@ type Result struct {
 	Verdict    Verdict
 	Executions int64
 	Discarded  int64
+	Dropped    int64
+	Symmetric  bool // executions that only swap twin threads were left out
 	Fraction   float64
 	Size       search.Size    // of the exhaustive search, after an Estimate
 	Failure    *trace.Failure // if Failed
@@ -148,10 +155,10 @@ func newExploration(o Options, body func(*Thread)) *exploration {
 }
 
 func (e *exploration) config() search.Config {
-	c := search.Config{Model: e.Model, MaxSteps: e.MaxSteps, Claim: e.Claim, Progress: e.Progress, Enough: e.Enough}
+	c := search.Config{Model: e.Model, MaxSteps: e.MaxSteps, Symmetry: !e.NoSymmetry, Claim: e.Claim, Progress: e.Progress, Enough: e.Enough}
 	if c.MaxSteps == 0 {
 		c.MaxSteps = DefaultMaxSampleSteps
-		if e.Search == Exhaustive || e.Search == Interleaving || e.Search == Estimate {
+		if e.Search == Exhaustive || e.Search == Interleaving || e.Search == Bounded || e.Search == Estimate {
 			c.MaxSteps = DefaultMaxSteps
 		}
 	}
@@ -186,6 +193,8 @@ func (e *exploration) search(ctx context.Context, r *Run) (search.Stats, error) 
 		return search.Sample(ctx, p, e.config(), search.PCT(e.Seed), samples)
 	case Mixed:
 		return search.Sample(ctx, p, e.config(), search.Mixed(e.Seed), samples)
+	case Bounded:
+		return search.Bounded(ctx, p, e.config(), e.Preemptions)
 	case Estimate:
 		return search.Estimate(ctx, p, e.config(), e.Seed, e.Limit)
 	case Bytes:
@@ -197,7 +206,8 @@ func (e *exploration) search(ctx context.Context, r *Run) (search.Stats, error) 
 // judge turns the end of a search into a Result, and closes its Run.
 func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err error) Result {
 	defer r.close()
-	result := Result{Executions: stats.Executions, Discarded: stats.Discarded, Fraction: stats.Fraction, Size: stats.Size, Warnings: e.warnings}
+	result := Result{Executions: stats.Executions, Discarded: stats.Discarded, Dropped: stats.Dropped, Symmetric: stats.Symmetric,
+		Fraction: stats.Fraction, Size: stats.Size, Warnings: e.warnings}
 	var (
 		failed  *failure
 		refused refusal

@@ -75,9 +75,13 @@ func (t *Thread) Point() Point { return Point{t.id, t.steps} }
 func (t *Thread) Lineage() uint64 { return t.lineage }
 
 // Go starts f as a new thread.
-func (t *Thread) Go(f func()) *Thread {
+func (t *Thread) Go(f func()) *Thread { return t.GoTwin(f, false) }
+
+// GoTwin is Go, with a promise if twin is set: t's last step started a thread that
+// does just what f does, and nothing tells the two apart.
+func (t *Thread) GoTwin(f func(), twin bool) *Thread {
 	t.effects++
-	t.op = graph.Op{Kind: graph.Spawn}
+	t.op = graph.Op{Kind: graph.Spawn, Twin: twin}
 	t.perform()
 	child := t.run.begin(graph.Thread(t.result.word))
 	child.task, child.lineage = f, hash(uintptr(t.lineage))+uint64(t.steps)

@@ -15,6 +15,10 @@ func (g *Graph) allocate(t Thread, op *Op) ID {
 			p := &g.events[last]
 			e.Index, e.hb, e.porf, e.fence = p.Index+1, p.hb, p.porf, p.fence
 		}
+		if op.After != 0 {
+			cause := &g.events[op.After]
+			e.porf = g.include(e.porf, cause, cause.porf)
+		}
 	}
 	return id
 }

@@ -70,6 +70,12 @@ func (g *Graph) Caused(id ID, t Thread) int {
 	return int(g.count(e.porf, t))
 }
 
+// Causes reports whether a is in b's causal past, or is b. Initial writes are in every past.
+func (g *Graph) Causes(a, b ID) bool {
+	e := &g.events[a]
+	return e.Thread == NoThread || g.Caused(b, e.Thread) > int(e.Index)
+}
+
 // HappensBefore reports whether a happens strictly before b. Initial writes
 // happen before every event of a thread.
 func (g *Graph) HappensBefore(a, b ID) bool {

@@ -37,6 +37,8 @@ type Event struct {
 	Awaited int32 // with Next: the thread to Join, or the first event of a Block
 	// Stale marks a read that chose an already overwritten write.
 	Stale bool
+	// Futile is the search's note that the thread's next comparison blocks it if it fails.
+	Futile int32
 
 	success   Order // the order asked for, should the read be revisited
 	position  int32 // of a write, in modification order
@@ -71,6 +73,7 @@ type Graph struct {
 	clocks    []int32
 	detached  []ID
 	barriers  []ID
+	deferrals []deferral
 
 	serial   uint64
 	removals uint64

@@ -91,8 +91,10 @@ type Op struct {
 	Forced    bool     // a Choose whose Value the program has settled; a script may say otherwise
 	Rare      bool     // a Choose that samples should mostly answer with zero
 	Yield     bool     // other threads should go first
+	Twin      bool     // a Spawn whose thread could swap places with that of the Spawn just before it
 
 	Loc      Loc
+	After    ID     // unless zero, an event that the search counts among this one's causes
 	Value    uint64 // to write; in a read event, the value read
 	Expected uint64
 	Operand  uint64

@@ -3,11 +3,20 @@ package graph
 // This file is the graph's half of TruSt (Kokologiannakis, Marmanis, Gladstein
 // and Vafeiadis, POPL 2022): a new write may revisit an earlier read.
 
-// Revisitable appends to reads those that t's next event, a write to l, may
+// A Writer is a thread that is about to write, with the latest events of its causal past.
+type Writer struct {
+	thread      Thread
+	last, after ID // last may be None, and after zero
+}
+
+// Writer describes t as it is about to make the write op.
+func (g *Graph) Writer(t Thread, op *Op) Writer { return Writer{t, g.Last(t), op.After} }
+
+// Revisitable appends to reads those that the writer's write to l may
 // revisit: they are outside its causal past, and they and everything that the
 // revisit drops were added maximally.
-func (g *Graph) Revisitable(t Thread, l Loc, reads []ID) []ID {
-	writer, first := g.Last(t), len(reads)
+func (g *Graph) Revisitable(writer Writer, l Loc, reads []ID) []ID {
+	first := len(reads)
 	barrier, oldest := ID(0), ID(len(g.events))
 	if n := len(g.barriers); n > 0 {
 		barrier = g.barriers[n-1]
@@ -15,7 +24,7 @@ func (g *Graph) Revisitable(t Thread, l Loc, reads []ID) []ID {
 	users := g.locations[l].users
 	for i := range users {
 		user := &users[i]
-		if user.Thread == t {
+		if user.Thread == writer.thread {
 			continue
 		}
 		past := g.past(writer, user.Thread)
@@ -34,7 +43,7 @@ func (g *Graph) Revisitable(t Thread, l Loc, reads []ID) []ID {
 		return reads
 	}
 
-	oldest = g.maximalSince(t, oldest)
+	oldest = g.maximalSince(writer, g.deferralsAllow(writer, oldest))
 	kept := reads[:first]
 	for _, r := range reads[first:] {
 		stamp := g.events[r].Stamp
@@ -51,20 +60,22 @@ func (g *Graph) Revisitable(t Thread, l Loc, reads []ID) []ID {
 	return kept
 }
 
-// past counts the events of t in the causal past of writer, which may be None.
-func (g *Graph) past(writer ID, t Thread) int32 {
-	if writer == None {
-		return 0
+// past counts the events of t in the writer's causal past.
+func (g *Graph) past(writer Writer, t Thread) (n int32) {
+	if writer.last != None {
+		n = int32(g.Caused(writer.last, t))
 	}
-	return int32(g.Caused(writer, t))
+	if writer.after != 0 {
+		n = max(n, int32(g.Caused(writer.after, t)))
+	}
+	return n
 }
 
 // maximalSince raises stamp until every event from it on is maximal, or is in
-// the causal past of t.
-func (g *Graph) maximalSince(t Thread, stamp ID) ID {
-	writer := g.Last(t)
+// the writer's causal past.
+func (g *Graph) maximalSince(writer Writer, stamp ID) ID {
 	for u := len(g.threads) - 1; u >= 0; u-- {
-		if Thread(u) == t {
+		if Thread(u) == writer.thread {
 			continue
 		}
 		events := g.threads[u].events
@@ -85,7 +96,7 @@ func (g *Graph) maximalSince(t Thread, stamp ID) ID {
 // maximal reports whether e made the one choice that the search would make
 // again after dropping it: the last write among those added before it and those
 // in writer's past.
-func (g *Graph) maximal(e *Event, writer ID) bool {
+func (g *Graph) maximal(e *Event, writer Writer) bool {
 	w := e
 	switch e.Kind {
 	case Read:
@@ -107,20 +118,21 @@ func (g *Graph) maximal(e *Event, writer ID) bool {
 	return true
 }
 
-func (g *Graph) precedes(w, e *Event, writer ID) bool {
+func (g *Graph) precedes(w, e *Event, writer Writer) bool {
 	return w.Stamp < e.Stamp || w.Index < g.past(writer, w.Thread)
 }
 
-// Drops reports whether a revisit of read by t's next event sets id aside.
-func (g *Graph) Drops(t Thread, read, id ID) bool {
+// Drops reports whether a revisit of read by the writer sets id aside.
+func (g *Graph) Drops(writer Writer, read, id ID) bool {
 	e := &g.events[id]
-	return e.Stamp >= g.events[read].Stamp && e.Index >= g.past(g.Last(t), e.Thread)
+	return e.Stamp >= g.events[read].Stamp && e.Index >= g.past(writer, e.Thread)
 }
 
-// Cut sets aside read and each later event that is outside t's causal past. It
-// returns a mark for Restore.
-func (g *Graph) Cut(t Thread, read ID) int {
-	mark, writer, stamp := len(g.detached), g.Last(t), g.events[read].Stamp
+// Cut sets aside read and each later event that is outside the writer's causal
+// past. It returns a mark for Restore.
+func (g *Graph) Cut(writer Writer, read ID) int {
+	mark, stamp := len(g.detached), g.events[read].Stamp
+	g.suspendDeferrals(stamp, mark)
 	for u := len(g.threads) - 1; u >= 0; u-- {
 		events := g.threads[u].events
 		for i := len(events) - 1; i >= 0; i-- {
@@ -141,6 +153,7 @@ func (g *Graph) Restore(mark int) {
 		g.attach(g.detached[i])
 	}
 	g.detached = g.detached[:mark]
+	g.resumeDeferrals(mark)
 }
 
 // Reread adds again a read that Cut set aside, now reading write.

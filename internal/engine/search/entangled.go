@@ -1,13 +1,29 @@
 package search
 
-import "github.com/viewfront/viewfront/internal/engine/graph"
+import (
+	"slices"
+
+	"github.com/viewfront/viewfront/internal/engine/graph"
+)
 
 // A blocked round may have changed memory and changed it back. That is as good as
 // no round at all, unless another thread came in between: then no execution
 // without the round stands for this one, and the thread must go on.
 
 // wakeEntangled wakes the first thread whose blocked round was interfered with.
-func (m *machine) wakeEntangled() bool {
+func (m *machine) wakeEntangled() bool { return m.wakeIntruded(m.restless) }
+
+// wakeEarly is wakeEntangled while other threads can still step, for a search that
+// has no revisits to show them what the woken thread goes on to do. It overlooks
+// threads that have been woken themselves, or two could wake each other for ever.
+func (m *machine) wakeEarly() bool {
+	return m.wakeIntruded(func(id graph.ID) bool {
+		e := m.g.Event(id)
+		return m.restless(id) || slices.ContainsFunc(m.g.Events(e.Thread)[:e.Index], func(earlier graph.ID) bool { return m.g.Event(earlier).Kind == graph.Wake })
+	})
+}
+
+func (m *machine) wakeIntruded(overlook func(graph.ID) bool) bool {
 	if m.dynamic == nil {
 		return false
 	}
@@ -16,7 +32,7 @@ func (m *machine) wakeEntangled() bool {
 		if kind != graph.Block {
 			continue
 		}
-		if id := m.intruder(m.g.Events(t), int(since)); id != graph.None {
+		if id := m.intruder(m.g.Events(t), int(since), overlook); id != graph.None {
 			cause := m.g.Event(id)
 			m.g.AddLocal(t, &graph.Op{Kind: graph.Wake, Value: uint64(cause.Thread), Operand: uint64(cause.Index) + 1})
 			return true
@@ -26,7 +42,7 @@ func (m *machine) wakeEntangled() bool {
 }
 
 // intruder returns an access of another thread that fell inside the round events[since:].
-func (m *machine) intruder(events []graph.ID, since int) graph.ID {
+func (m *machine) intruder(events []graph.ID, since int, overlook func(graph.ID) bool) graph.ID {
 	g := m.g
 	for i := since; i < len(events); i++ {
 		first := g.Event(events[i])
@@ -50,7 +66,7 @@ func (m *machine) intruder(events []graph.ID, since int) graph.ID {
 				}
 				inside := opened < rank && rank < closed || overwrites && g.Event(id).Kind == graph.Write
 				// The order of users differs between workers, and stamps do not.
-				if inside && !m.fruitless(id) && (found == graph.None || g.Event(id).Stamp < g.Event(found).Stamp) {
+				if inside && !overlook(id) && (found == graph.None || g.Event(id).Stamp < g.Event(found).Stamp) {
 					found = id
 				}
 			}
@@ -62,6 +78,10 @@ func (m *machine) intruder(events []graph.ID, since int) graph.ID {
 	return graph.None
 }
 
+func writes(g *graph.Graph, events []graph.ID) bool {
+	return slices.ContainsFunc(events, func(id graph.ID) bool { return g.Event(id).Kind == graph.Write })
+}
+
 func lastWrite(g *graph.Graph, events []graph.ID, l graph.Loc) graph.ID {
 	for i := len(events) - 1; i >= 0; i-- {
 		if e := g.Event(events[i]); e.Kind == graph.Write && e.Loc == l {
@@ -71,12 +91,15 @@ func lastWrite(g *graph.Graph, events []graph.ID, l graph.Loc) graph.ID {
 	return graph.None
 }
 
-// fruitless reports whether an event is part of a round that blocked, now or earlier.
-func (m *machine) fruitless(id graph.ID) bool {
+// restless reports whether an event is part of a round that wrote and then blocked,
+// now or earlier. Two of those would wake each other for ever. A round that only
+// reads does count: it may need to see a second round before it gets anywhere.
+func (m *machine) restless(id graph.ID) bool {
 	e := m.g.Event(id)
-	for _, later := range m.g.Events(e.Thread)[e.Index:] {
+	events := m.g.Events(e.Thread)
+	for _, later := range events[e.Index:] {
 		if end := m.g.Event(later); end.Next == graph.Block && end.Awaited <= e.Index {
-			return true
+			return writes(m.g, events[end.Awaited:end.Index+1])
 		}
 	}
 	return false

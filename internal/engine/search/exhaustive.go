@@ -32,7 +32,8 @@ type exhaustive struct {
 	unitShare float64
 	units     int
 	inUnit    bool
-	prober    *prober // set if only some paths are to be walked
+	underway  []graph.Thread // those to run first, in order
+	prober    *prober        // set if only some paths are to be walked
 }
 
 func newExhaustive(ctx context.Context, p Program, c Config) *exhaustive {
@@ -77,43 +78,16 @@ func (s *exhaustive) expand(cursor int, sp span) error {
 	if err := s.poll(); err != nil {
 		return err
 	}
-	schedule, postponed := s.g.Schedule(), graph.NoThread
-	for i := cursor; i < len(schedule); i++ {
-		t := schedule[i]
-		ready, err := s.next(t)
-		switch {
-		case err != nil:
-			return err
-		case ready && !s.premature(&s.op):
-			return s.branch(t, cursor, sp)
-		case ready && postponed == graph.NoThread:
-			postponed = t
-		}
-		kind, since := s.state(t)
-		if kind == graph.Block && s.hopeless(t, since) {
-			return s.end(overtaken)
-		}
-		if i == cursor && (kind == graph.Block || kind == graph.Done || !s.g.Active(t)) {
-			cursor++
-		}
-	}
-	if postponed != graph.NoThread {
-		if _, err := s.next(postponed); err != nil {
-			return err
-		}
-		return s.branch(postponed, cursor, sp)
+	t, cursor, err := s.pick(cursor)
+	switch {
+	case err == errHopeless:
+		return s.drop()
+	case err != nil:
+		return err
+	case t != graph.NoThread:
+		return s.branch(t, cursor, sp)
 	}
 	return s.settle(func() error { return s.visit(0, sp) }, s.end)
-}
-
-// premature reports whether op is better left until no other thread can step: it
-// yields, or it would only block. Any order of threads finds the same executions.
-func (s *exhaustive) premature(op *graph.Op) bool {
-	if !op.Wait || op.Loc == graph.NoLoc {
-		return op.Yield
-	}
-	writes := s.g.Writes(op.Loc)
-	return !op.Succeeds(s.g.Event(writes[len(writes)-1]).Value)
 }
 
 func (s *exhaustive) visitUnit(cursor int, sp span) error {
@@ -130,27 +104,34 @@ func (s *exhaustive) end(end ending) error {
 	if !s.inUnit && !s.claim() {
 		return nil
 	}
+	if !s.g.DeferralsKept() {
+		end = overtaken // another branch counts it
+	}
 	return s.conclude(end)
 }
 
-// hopeless reports whether t blocked straight after choosing a stale write.
-// Such a read is not maximal, so no revisit will ever change or drop it.
-func (s *exhaustive) hopeless(t graph.Thread, since int32) bool {
-	e := s.g.Event(s.g.Last(t))
-	return e.Stale && e.Index >= since
+// drop abandons a graph straight after a round that led nowhere.
+func (s *exhaustive) drop() error {
+	if s.inUnit || s.claim() {
+		s.stats.Dropped++
+	}
+	return nil
 }
 
 // branch tries each way of taking the step in s.op.
 func (s *exhaustive) branch(t graph.Thread, cursor int, sp span) (err error) {
 	op, mark := s.op, s.g.IDs()
 	s.locate(t, &op)
+	if err := s.mirror(t, &op); err != nil {
+		return err
+	}
 	switch op.Kind {
 	case graph.Read:
 		err = s.read(t, &op, cursor, sp)
 	case graph.Write:
 		err = s.write(t, &op, cursor, sp)
 	default:
-		for i, n := 0, s.choices(t, &op); i < n && err == nil; i++ {
+		for i, n := 0, s.choicesAfterTwin(t, &op); i < n && err == nil; i++ {
 			s.g.PopTo(mark)
 			s.step(t, &op, i)
 			err = s.visit(cursor, sp.part(i, n))
@@ -166,11 +147,11 @@ func (s *exhaustive) read(t graph.Thread, op *graph.Op, cursor int, sp span) err
 	g := s.g
 	newest, n := len(g.Writes(op.Loc))-1, s.choices(t, op)
 	var write graph.Op
-	failureBlocks := op.Wait
 	for i := range n {
 		source := g.Writes(op.Loc)[newest-i]
-		if i > 0 && failureBlocks && !op.Succeeds(g.Event(source).Value) {
-			continue // it would be hopeless
+		// A stale read is never revisited, so it is of use only if it can stay.
+		if i > 0 && (s.blocks(t, op, source) || !g.KeepsDeferrals(t, source) || s.overtakesTwin(op, source)) {
+			continue
 		}
 		id := g.AddRead(t, op, source)
 		g.Event(id).Stale = i > 0
@@ -185,18 +166,9 @@ func (s *exhaustive) read(t graph.Thread, op *graph.Op, cursor int, sp span) err
 		if err != nil {
 			return err
 		}
-		// Above the units, what was learnt depends on which of them were claimed,
-		// and using it would make the parts number their units differently.
-		failureBlocks = failureBlocks || s.inUnit && blockedOnFailure(g.Event(id))
 		g.Pop()
 	}
 	return nil
-}
-
-// blockedOnFailure reports whether a thread blocked straight after a failed
-// comparison from which it learnt nothing more, as it then would after any other.
-func blockedOnFailure(e *graph.Event) bool {
-	return e.Next == graph.Block && e.Awaited <= e.Index && e.Order == graph.Relaxed && !e.Succeeds(e.Value)
 }
 
 // places returns the range of positions that a write may directly follow.
@@ -205,7 +177,7 @@ func (s *exhaustive) places(t graph.Thread, op *graph.Op) (low, high int) {
 		source := s.g.Position(s.g.Event(s.g.Last(t)).From)
 		return source, source
 	}
-	return s.checker.Floor(t, op), len(s.g.Writes(op.Loc)) - 1
+	return max(s.checker.Floor(t, op), s.twinFloor(op)), len(s.g.Writes(op.Loc)) - 1
 }
 
 // afterRevisit is the cursor of a graph in which updates may lack their writes.
@@ -214,13 +186,13 @@ const afterRevisit = -1
 func (s *exhaustive) write(t graph.Thread, op *graph.Op, cursor int, sp span) error {
 	g := s.g
 	low, high := s.places(t, op)
-	first := len(s.reads)
-	s.reads = g.Revisitable(t, op.Loc, s.reads)
+	first, writer := len(s.reads), g.Writer(t, op)
+	s.reads = g.Revisitable(writer, op.Loc, s.reads)
 	if op.Exclusive && g.Taken(op.Loc, low) {
 		// Two updates read one write. Only a revisit that drops the other helps.
 		rival, kept := g.Writes(op.Loc)[low+1], s.reads[:first]
 		for _, r := range s.reads[first:] {
-			if g.Drops(t, r, rival) {
+			if g.Drops(writer, r, rival) {
 				kept = append(kept, r)
 			}
 		}
@@ -250,7 +222,7 @@ func (s *exhaustive) write(t graph.Thread, op *graph.Op, cursor int, sp span) er
 // revisit explores the graphs in which an earlier read sees t's new write.
 func (s *exhaustive) revisit(t graph.Thread, op *graph.Op, read graph.ID, sp span) error {
 	g := s.g
-	mark := g.Cut(t, read)
+	mark := g.Cut(g.Writer(t, op), read)
 	low, high := s.places(t, op)
 	r := g.Event(read)
 	low = max(low, s.checker.Floor(r.Thread, &r.Op))
@@ -259,17 +231,37 @@ func (s *exhaustive) revisit(t graph.Thread, op *graph.Op, read graph.ID, sp spa
 			continue
 		}
 		if w := g.AddWrite(t, op, position+1); s.checker.Allows(w) {
-			if s.checker.Allows(g.Reread(read, w)) {
-				if err := s.resume(afterRevisit, sp.part(high-position, high-low+1)); err != nil {
-					return err
-				}
+			if err := s.reread(read, w, sp.part(high-position, high-low+1)); err != nil {
+				return err
 			}
-			g.Pop()
 		}
 		g.Pop()
 	}
 	g.Restore(mark)
 	return nil
+}
+
+// reread goes on from a revisit whose write has been placed.
+func (s *exhaustive) reread(read, write graph.ID, sp span) (err error) {
+	g := s.g
+	r, newest := g.Event(read), g.Newest(write)
+	switch {
+	case s.dynamic != nil && newest && !r.Succeeds(g.Event(write).Value):
+		// The thread would most likely wait. Let it read later, when it need not.
+		g.Defer(read, write)
+		if err = s.regroup(sp); err == nil {
+			g.Undefer()
+		}
+	case newest || !s.blocks(r.Thread, &r.Op, write) && !s.overtakesTwin(&r.Op, write):
+		id := g.Reread(read, write)
+		if g.Event(id).Stale = !newest; s.checker.Allows(id) {
+			err = s.regroup(sp)
+		}
+		if err == nil {
+			g.Pop()
+		}
+	}
+	return err
 }
 
 // resume is visit, except that after a revisit it first completes the updates

@@ -49,6 +49,13 @@ func (s *interleaving) visit(sp span) error {
 			ready = append(ready, t)
 		}
 	}
+	if len(ready) > 0 && s.wakeEarly() {
+		if err := s.visit(sp); err != nil {
+			return err
+		}
+		s.g.Pop()
+		return nil
+	}
 	for i, t := range ready {
 		if err := s.advance(t, sp.part(i, len(ready))); err != nil {
 			return err

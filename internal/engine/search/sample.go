@@ -67,13 +67,7 @@ func (m *machine) runToEnd(strategy Strategy) error {
 		if err := m.poll(); err != nil {
 			return err
 		}
-		s.ready = s.ready[:0]
-		for _, t := range m.g.Schedule() {
-			if m.mayStep(t) {
-				s.ready = append(s.ready, t)
-			}
-		}
-		if len(s.ready) > 0 {
+		if s.findReady(); len(s.ready) > 0 {
 			if err := s.advance(strategy.Thread(s.ready)); err != nil {
 				return err
 			}
@@ -92,6 +86,41 @@ func (m *machine) runToEnd(strategy Strategy) error {
 		}
 		return m.conclude(end)
 	}
+}
+
+func (s *sampler) findReady() {
+	s.ready = s.ready[:0]
+	resting := graph.NoThread
+	for _, t := range s.g.Schedule() {
+		switch {
+		case !s.mayStep(t):
+		case !s.rests(t):
+			s.ready = append(s.ready, t)
+		case resting == graph.NoThread || s.g.Last(t) < s.g.Last(resting):
+			resting = t
+		}
+	}
+	if len(s.ready) == 0 && resting != graph.NoThread {
+		s.ready = append(s.ready, resting)
+	}
+}
+
+// rests reports whether t has lately blocked after several rounds in a row.
+// Where rounds write, two threads could keep waking each other for ever.
+func (s *sampler) rests(t graph.Thread) bool {
+	const rounds = 5
+	events := s.g.Events(t)
+	for range rounds {
+		if len(events) == 0 {
+			return false
+		}
+		last := s.g.Event(events[len(events)-1])
+		if last.Next != graph.Block {
+			return false
+		}
+		events = events[:max(last.Awaited-1, 0)] // less the Wake before it
+	}
+	return int(s.g.Last(t)) >= s.g.IDs()-staleWindow
 }
 
 func (m *machine) mayStep(t graph.Thread) bool {

@@ -50,6 +50,9 @@ type Config struct {
 	Model model.Model
 	// MaxSteps bounds the events of one execution. Zero means no bound.
 	MaxSteps int
+	// Symmetry lets an exhaustive search leave out the executions that differ from
+	// another only by swapping twins: see graph.Op.Twin.
+	Symmetry bool
 	// Claim, if set, divides an exhaustive search. It is asked once about each
 	// unit, in rising order, and only the units that it accepts are explored.
 	// Units are the same in every search of a program.
@@ -67,7 +70,9 @@ var ErrEnough = errors.New("the search was stopped early")
 // Stats says how far a search got.
 type Stats struct {
 	Executions int64   // complete ones
-	Discarded  int64   // abandoned, mostly because a waiting thread had missed a write
+	Discarded  int64   // run to their end in vain, mostly because a waiting thread had missed a write
+	Dropped    int64   // abandoned as soon as a round of a loop had led nowhere
+	Symmetric  bool    // executions that only swap twin threads were left out
 	Fraction   float64 // an estimate of the share of the search that is done
 	Size       Size    // of the exhaustive search; set by Estimate
 }

@@ -1,0 +1,119 @@
+package search_test
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"testing"
+
+	"github.com/viewfront/viewfront/internal/engine/model"
+	"github.com/viewfront/viewfront/internal/engine/search"
+)
+
+var (
+	programs  = flag.Int("programs", 300, "random programs on which to compare the searches")
+	firstSeed = flag.Uint64("first", 0, "the seed of the first of them")
+	size      = flag.Int("size", 4, "instructions in each of them")
+)
+
+// eachProgram runs compare on random programs, which take turns at the models.
+func eachProgram(t *testing.T, extra int, compare func(p *toy, c search.Config) error) {
+	for i := range uint64(*programs) {
+		seed := *firstSeed + i
+		p, description := generate(seed, *size+extra)
+		c := search.Config{Model: model.Model(max(0, int(seed%7)-2)), MaxSteps: 2000}
+		if err := compare(p, c); err != nil {
+			t.Errorf("seed %d, %v,%s: %v", seed, c.Model, description, err)
+		}
+	}
+}
+
+// must returns the executions of the search that has just ended.
+func (p *toy) must(_ search.Stats, err error) map[string]int {
+	if err != nil {
+		return map[string]int{err.Error(): -1}
+	}
+	return p.seen
+}
+
+func differences(got, want map[string]int) error {
+	for _, m := range []map[string]int{got, want} {
+		for execution := range m {
+			if got[execution] != want[execution] || want[execution] < 0 {
+				return fmt.Errorf("%q was seen %d times, want %d", execution, got[execution], want[execution])
+			}
+		}
+	}
+	return nil
+}
+
+func once(executions map[string]int) map[string]int {
+	set := maps.Clone(executions)
+	for execution, n := range set {
+		set[execution] = min(n, 1)
+	}
+	return set
+}
+
+func TestExhaustiveAgreesWithInterleaving(t *testing.T) {
+	eachProgram(t, 0, func(p *toy, c search.Config) error {
+		want := p.must(search.Interleaving(t.Context(), p, c))
+		return differences(p.must(search.Exhaustive(t.Context(), p, c)), want)
+	})
+}
+
+func TestSymmetryLosesNoExecution(t *testing.T) {
+	var full, reduced, distinct int
+	eachProgram(t, 1, func(p *toy, c search.Config) error {
+		full += len(p.must(search.Exhaustive(t.Context(), p, c)))
+		want := once(p.shapes)
+		c.Symmetry = true
+		if _, err := search.Exhaustive(t.Context(), p, c); err != nil {
+			return err
+		}
+		reduced, distinct = reduced+len(p.seen), distinct+len(want)
+		return differences(once(p.shapes), want)
+	})
+	t.Logf("%d executions, %d up to symmetry, %d explored", full, distinct, reduced)
+	if reduced > distinct+distinct/10 {
+		t.Error("symmetry left too many")
+	}
+}
+
+func TestUnitsAddUp(t *testing.T) {
+	eachProgram(t, 1, func(p *toy, c search.Config) error {
+		c.Symmetry = p.ticks == 0
+		want, got := p.must(search.Exhaustive(t.Context(), p, c)), map[string]int{}
+		for part := range 2 {
+			c.Claim = func(unit int) bool { return unit%2 == part }
+			for execution, n := range p.must(search.Exhaustive(t.Context(), p, c)) {
+				got[execution] += n
+			}
+		}
+		if p.byOutcome {
+			got = once(got)
+		}
+		return differences(got, want)
+	})
+}
+
+func TestAGenerousBoundFindsEverything(t *testing.T) {
+	eachProgram(t, -1, func(p *toy, c search.Config) error {
+		want := p.must(search.Exhaustive(t.Context(), p, c))
+		return differences(p.must(search.Bounded(t.Context(), p, c, 100)), want)
+	})
+}
+
+// A sample keeps its fruitless rounds, so this also shows that leaving them out loses nothing.
+func TestSamplesInventNothing(t *testing.T) {
+	eachProgram(t, 0, func(p *toy, c search.Config) error {
+		p.byOutcome = true
+		all := p.must(search.Exhaustive(t.Context(), p, c))
+		for execution := range p.must(search.Sample(t.Context(), p, c, search.Mixed(1), 60)) {
+			if all[execution] != 1 {
+				return fmt.Errorf("a sample gave %q", execution)
+			}
+		}
+		return nil
+	})
+}

@@ -1,0 +1,132 @@
+package search
+
+import (
+	"errors"
+
+	"github.com/viewfront/viewfront/internal/engine/graph"
+)
+
+// Twins do the same until they see something different. While two are tied like
+// that, the younger takes each step after the elder, and may not come before it in
+// coherence. That leaves one of the executions that differ only by swapping them.
+// The idea is SPORE's (Kokologiannakis, Marmanis and Vafeiadis, PLDI 2024).
+//
+// SPORE needs writes that do not race. Here the younger may read an older write
+// than the elder if the elder's read is a cause of that write, since the swapped
+// execution could not be built. So some may be seen twice, but none is lost.
+
+// ErrAsymmetric says that twins did different things, though they had seen the same.
+// The search must start again without Config.Symmetry.
+var ErrAsymmetric = errors.New("threads that began alike did not behave alike")
+
+// tiedTo returns t's elder twin if they have done the same so far, or else NoThread.
+func (s *exhaustive) tiedTo(t graph.Thread) graph.Thread {
+	if !s.Symmetry {
+		return graph.NoThread
+	}
+	g := s.g
+	events := g.Events(t)
+	if len(events) == 0 {
+		return graph.NoThread
+	}
+	e := g.Event(events[len(events)-1])
+	if e.Exclusive {
+		e = g.Event(events[len(events)-2])
+	}
+	if e.Index == 0 && e.Kind == graph.Sync {
+		if spawn := g.Event(e.From); spawn.Kind == graph.Spawn && spawn.Twin && spawn.Index > 0 {
+			if before := g.Event(g.Events(spawn.Thread)[spawn.Index-1]); before.Kind == graph.Spawn {
+				return graph.Thread(before.Value)
+			}
+		}
+	}
+	if e.After == 0 {
+		return graph.NoThread
+	}
+	if elder := s.counterpart(&e.Op); alike(elder, e) {
+		return elder.Thread
+	}
+	return graph.NoThread
+}
+
+// counterpart returns the first event of the elder twin's step that op follows.
+func (s *exhaustive) counterpart(op *graph.Op) *graph.Event {
+	e := s.g.Event(op.After)
+	if e.Exclusive {
+		return s.g.Event(s.g.Events(e.Thread)[e.Index-1])
+	}
+	return e
+}
+
+// alike reports whether twins that took these steps are still tied.
+func alike(a, b *graph.Event) bool {
+	switch a.Kind {
+	case graph.Read, graph.Write:
+		// Tied twins have published nothing, so different locations are their own.
+		return a.Loc != b.Loc || a.Kind == graph.Read && a.From == b.From && !a.Updates(a.Value)
+	case graph.Choose:
+		return a.Value == b.Value && !a.Forced
+	case graph.Sync:
+		return a.From == b.From
+	}
+	return a.Kind == graph.Fence || a.Kind == graph.Signal
+}
+
+// awaitsTwin reports whether t must let its elder twin take the next step first.
+func (s *exhaustive) awaitsTwin(t graph.Thread) bool {
+	elder := s.tiedTo(t)
+	return elder != graph.NoThread && len(s.g.Events(elder)) <= len(s.g.Events(t))
+}
+
+// mirror makes op, t's next step, follow that of the twin to which t is tied.
+func (s *exhaustive) mirror(t graph.Thread, op *graph.Op) error {
+	elder := s.tiedTo(t)
+	if elder == graph.NoThread {
+		return nil
+	}
+	g := s.g
+	step := g.Events(elder)[len(g.Events(t)):]
+	e := g.Event(step[0])
+	if op.After = step[0]; len(step) > 1 && g.Event(step[1]).Exclusive {
+		op.After = step[1]
+	}
+	s.stats.Symmetric = true
+	if e.Kind != op.Kind || e.Apply != op.Apply || e.If != op.If || op.Kind == graph.Choose && e.Operand != op.Operand {
+		return ErrAsymmetric
+	}
+	if op.IsAccess() && e.Loc != op.Loc {
+		for _, user := range g.Users(op.Loc) {
+			if user.Thread != t && len(user.Events) > 0 {
+				return ErrAsymmetric
+			}
+		}
+	}
+	return nil
+}
+
+// overtakesTwin reports whether the read op may not see source, since the swapped
+// execution stands for that one.
+func (s *exhaustive) overtakesTwin(op *graph.Op, source graph.ID) bool {
+	if op.After == 0 {
+		return false
+	}
+	g, elder := s.g, s.counterpart(op)
+	return elder.Loc == op.Loc && g.Position(source) < g.Position(elder.From) && g.Caused(source, elder.Thread) <= int(elder.Index)
+}
+
+// twinFloor returns the oldest position that the write op may follow.
+func (s *exhaustive) twinFloor(op *graph.Op) int {
+	if op.After == 0 || s.g.Event(op.After).Loc != op.Loc {
+		return 0
+	}
+	return s.g.Position(op.After)
+}
+
+// choicesAfterTwin is choices for a step that is no access. The elder chooses the higher value.
+func (s *exhaustive) choicesAfterTwin(t graph.Thread, op *graph.Op) int {
+	n := s.choices(t, op)
+	if op.After != 0 && op.Kind == graph.Choose && !s.counterpart(op).Forced {
+		return min(n, int(s.counterpart(op).Value)+1)
+	}
+	return n
+}
