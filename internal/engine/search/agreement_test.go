@@ -65,13 +65,15 @@ func TestExhaustiveAgreesWithInterleaving(t *testing.T) {
 func TestSymmetryLosesNoExecution(t *testing.T) {
 	var full, reduced, distinct int
 	eachProgram(t, 1, func(p *toy, c search.Config) error {
-		full += len(p.must(search.Exhaustive(t.Context(), p, c)))
+		all := p.must(search.Exhaustive(t.Context(), p, c))
 		want := once(p.shapes)
 		c.Symmetry = true
 		if _, err := search.Exhaustive(t.Context(), p, c); err != nil {
 			return err
 		}
-		reduced, distinct = reduced+len(p.seen), distinct+len(want)
+		if !p.byOutcome {
+			full, reduced, distinct = full+len(all), reduced+len(p.seen), distinct+len(want)
+		}
 		return differences(once(p.shapes), want)
 	})
 	t.Logf("%d executions, %d up to symmetry, %d explored", full, distinct, reduced)
