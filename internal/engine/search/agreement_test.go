@@ -77,7 +77,7 @@ func TestSymmetryLosesNoExecution(t *testing.T) {
 		return differences(once(p.shapes), want)
 	})
 	t.Logf("%d executions, %d up to symmetry, %d explored", full, distinct, reduced)
-	if reduced > distinct+distinct/10 {
+	if reduced > distinct+distinct/4 { // a tie ends at a Spawn, and racing writes may show one twice
 		t.Error("symmetry left too many")
 	}
 }
