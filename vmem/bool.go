@@ -30,11 +30,7 @@ func (x *Bool) Store(v bool, order Order) {
 			return
 		}
 	}
-	if tuned && order != SeqCst {
-		cheaply(func() { releaseUint32(&x.v, bit(v)) })
-	} else {
-		atomic.StoreUint32(&x.v, bit(v))
-	}
+	atomic.StoreUint32(&x.v, bit(v))
 }
 
 // Swap sets the cell to v and returns the old value.

@@ -30,11 +30,7 @@ func (x *Int32) Store(v int32, order Order) {
 			return
 		}
 	}
-	if tuned && order != SeqCst {
-		cheaply(func() { releaseInt32(&x.v, v) })
-	} else {
-		atomic.StoreInt32(&x.v, v)
-	}
+	atomic.StoreInt32(&x.v, v)
 }
 
 // Swap sets the cell to v and returns the old value.

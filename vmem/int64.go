@@ -30,11 +30,7 @@ func (x *Int64) Store(v int64, order Order) {
 			return
 		}
 	}
-	if tuned && order != SeqCst {
-		cheaply(func() { releaseInt64(&x.v, v) })
-	} else {
-		atomic.StoreInt64(&x.v, v)
-	}
+	atomic.StoreInt64(&x.v, v)
 }
 
 // Swap sets the cell to v and returns the old value.

@@ -137,8 +137,7 @@ func TestShapesHaveTheModelsOutcomes(t *testing.T) {
 	}
 }
 
-// Run with -v to see how often each outcome appeared. With two idle cores, the
-// tuned back end shows 00 in the first two shapes.
+// Run with -v to see how often each outcome appeared.
 func TestHardwareShowsOnlyAllowedOutcomes(t *testing.T) {
 	for _, s := range shapes {
 		counts := map[string]int{}

@@ -1,4 +1,4 @@
-//go:build !vmem && !race && !purego && amd64
+//go:build !vmem && !race && amd64
 
 package vmem_test
 

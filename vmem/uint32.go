@@ -30,11 +30,7 @@ func (x *Uint32) Store(v uint32, order Order) {
 			return
 		}
 	}
-	if tuned && order != SeqCst {
-		cheaply(func() { releaseUint32(&x.v, v) })
-	} else {
-		atomic.StoreUint32(&x.v, v)
-	}
+	atomic.StoreUint32(&x.v, v)
 }
 
 // Swap sets the cell to v and returns the old value.

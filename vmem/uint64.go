@@ -30,11 +30,7 @@ func (x *Uint64) Store(v uint64, order Order) {
 			return
 		}
 	}
-	if tuned && order != SeqCst {
-		cheaply(func() { releaseUint64(&x.v, v) })
-	} else {
-		atomic.StoreUint64(&x.v, v)
-	}
+	atomic.StoreUint64(&x.v, v)
 }
 
 // Swap sets the cell to v and returns the old value.

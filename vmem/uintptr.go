@@ -30,11 +30,7 @@ func (x *Uintptr) Store(v uintptr, order Order) {
 			return
 		}
 	}
-	if tuned && order != SeqCst {
-		cheaply(func() { releaseUintptr(&x.v, v) })
-	} else {
-		atomic.StoreUintptr(&x.v, v)
-	}
+	atomic.StoreUintptr(&x.v, v)
 }
 
 // Swap sets the cell to v and returns the old value.
