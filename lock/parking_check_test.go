@@ -60,7 +60,7 @@ func TestTwoParkedWaitersAreWoken(t *testing.T) {
 	})
 }
 
-// The third to park may get the waiter of the first, which has had its turn by then.
+// One that parks may get the waiter of another, which has had its turn.
 func TestTicketReusesTheWaiterOfAnEarlierTurn(t *testing.T) {
 	runParking(t, func(t *stress.T) {
 		var l Ticket

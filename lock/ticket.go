@@ -20,14 +20,8 @@ type Ticket struct {
 	line    lazy[line[uint64]] // the parked goroutines and their tickets, nearly in order
 	held    vmem.Plain[bool]   // guarded by the lock itself
 	vigil   vigil
-
-	// In a crowd every call parks, so waiters go round without a visit to the line's pool:
-	// once one is called, the one that was called before it has had its turn. The line's
-	// lock guards both.
-	called, spare vmem.Plain[*ticketWaiter]
+	spare   vmem.Pointer[wait.Waiter[uint64]] // quicker than the line's pool when every call parks
 }
-
-type ticketWaiter = wait.Waiter[uint64]
 
 // Lock takes a ticket and waits for its turn.
 func (l *Ticket) Lock() {
@@ -36,14 +30,17 @@ func (l *Ticket) Lock() {
 		poll(forever, func() bool { return l.serves(ticket) })
 	} else if !l.serves(ticket) && !l.spinFor(ticket) {
 		line := l.line.get(newLine)
-		w, served := l.join(line, ticket, nil)
-		if w == nil && !served {
-			if w, served = l.join(line, ticket, line.Get()); served {
-				line.Put(w)
-			}
+		w := l.spare.Swap(nil, vmem.Acquire) // pairs with the swap below
+		if w == nil {
+			w = line.Get()
 		}
-		if !served && (line.bubbled.Get() || !w.Doze()) { // Doze is quickest in this frame
+		w.Item.Set(ticket)
+		joined := line.JoinUnless(w, func() bool { return l.serves(ticket) })
+		if joined && (line.bubbled.Get() || !w.Doze()) { // Doze is quickest in this frame
 			line.sleep(forever, w)
+		}
+		if w = l.spare.Swap(w, vmem.Release); w != nil { // gives up w's fields
+			line.Put(w)
 		}
 		l.vigil.setWaking(false)
 	}
@@ -59,27 +56,6 @@ func (l *Ticket) serves(ticket uint64) bool {
 func (l *Ticket) spinFor(ticket uint64) bool {
 	return wait.Native && ticket-l.serving.Load(vmem.Relaxed) <= 1 && l.vigil.holderRuns() &&
 		l.line.get(newLine).spinner.Contend(1, func() bool { return l.serves(ticket) })
-}
-
-// join puts w in line for a ticket and returns it, unless the ticket is served already.
-// If w is nil it takes the spare, and does nothing if that is nil too.
-//
-//go:nosplit
-//go:noinline
-func (l *Ticket) join(line *line[uint64], ticket uint64, w *ticketWaiter) (_ *ticketWaiter, served bool) {
-	word := line.Lock()
-	vmem.Fence(vmem.SeqCst) // pairs with expecting
-	if served = l.serves(ticket); !served && w == nil {
-		w = l.spare.Get()
-		l.spare.Set(nil)
-	}
-	if !served && w != nil {
-		w.Item.Set(ticket)
-		line.Push(w)
-		word |= wait.Awaited
-	}
-	line.Unlock(word)
-	return w, served
 }
 
 // TryLock takes the lock if nobody holds it or waits for it, and reports
@@ -102,34 +78,26 @@ func (l *Ticket) Unlock() {
 	ticket := l.serving.Load(vmem.Relaxed) + 1
 	l.serving.Store(ticket, vmem.Release) // publishes the critical section
 	if line := expecting(&l.line); line != nil {
-		w, surplus := l.call(line, ticket)
-		if w != nil {
+		if w := call(line, ticket); w != nil {
 			l.vigil.setWaking(wait.Native && l.next.Load(vmem.Relaxed) == ticket+1) // in a longer line nobody asks
 			w.Unpark()
-		}
-		if surplus != nil {
-			line.Put(surplus)
 		}
 	}
 }
 
-// call takes a ticket's waiter out of the line, or returns nil if it has not parked.
-// It also returns the spare, if that makes way for another.
+// call takes the holder of a ticket out of the line, or returns nil if it has not parked.
 //
 //go:nosplit
 //go:noinline
-func (l *Ticket) call(line *line[uint64], ticket uint64) (w, surplus *ticketWaiter) {
-	word := line.Lock()
-	w = line.Front()
+func call(l *line[uint64], ticket uint64) *wait.Waiter[uint64] {
+	word := l.Lock()
+	w := l.Front()
 	for w != nil && w.Item.Get() != ticket {
 		w = w.Next()
 	}
 	if w != nil {
-		line.Remove(w)
-		surplus = l.spare.Get()
-		l.spare.Set(l.called.Get())
-		l.called.Set(w)
+		l.Remove(w)
 	}
-	line.Unlock(line.Flagged(word))
-	return w, surplus
+	l.Unlock(l.Flagged(word))
+	return w
 }

@@ -29,8 +29,7 @@ type relaxedTicket struct{ Ticket }
 func (l *relaxedTicket) Unlock() {
 	ticket := l.serving.Add(1, vmem.Relaxed)
 	if line := expecting(&l.line); line != nil {
-		w, _ := l.call(line, ticket)
-		w.Wake()
+		call(line, ticket).Wake()
 	}
 }
 
