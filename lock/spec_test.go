@@ -64,7 +64,7 @@ func describeGuardedPair() spec.Object {
 var specTable = func() spectable.Table {
 	check, size := spectable.Check, spectable.Size
 	const weakMemory = spec.History | spec.EventGraph | spec.UnlockToLock | spec.Refinement
-	parking := []spectable.Row{
+	updating := []spectable.Row{
 		check(spec.Linearizable, "sc tso", size(3, 3), size(3, 4)),
 		check(weakMemory, "rc11", size(3, 3), size(3, 4)),
 	}
@@ -79,13 +79,13 @@ var specTable = func() spectable.Table {
 		check(weakMemory, "rc11", size(2, 4), size(2, 5)),
 	}
 	return spectable.Table{
-		{Name: "lock.Mutex", Object: spec.Lock{New: func() sync.Locker { return new(lock.Mutex) }}, Rows: parking},
-		{Name: "lock.RW", Detail: "writers", Object: spec.Lock{New: func() sync.Locker { return new(lock.RW) }}, Rows: parking},
+		{Name: "lock.Mutex", Object: spec.Lock{New: func() sync.Locker { return new(lock.Mutex) }}, Rows: updating},
+		{Name: "lock.RW", Detail: "writers", Object: spec.Lock{New: func() sync.Locker { return new(lock.RW) }}, Rows: updating},
 		{Name: "lock.RW", Detail: "round two words", Object: describeGuardedPair(), Rows: []spectable.Row{
 			check(spec.Linearizable, "sc tso", size(2, 3), size(3, 3)),
 			check(spec.History, "rc11", size(2, 3), size(3, 3)),
 		}},
-		{Name: "lock.Spin", Object: spec.Lock{New: func() sync.Locker { return new(lock.Spin) }}, Rows: tryable},
+		{Name: "lock.Spin", Object: spec.Lock{New: func() sync.Locker { return new(lock.Spin) }}, Rows: updating},
 		{Name: "lock.Ticket", Object: spec.Lock{New: func() sync.Locker { return new(lock.Ticket) }}, Rows: tryable},
 		{Name: "lock.Seq", Object: spec.Lock{New: func() sync.Locker { return new(lock.Seq) }}, Rows: tryable},
 		{Name: "lock.Peterson", Object: describePair(lock.NewPeterson), Rows: twoParty},
