@@ -167,6 +167,11 @@ func (e execution) explainLink(a *account, read int) bool {
 	if read == trace.None {
 		return false
 	}
+	a.say(fmt.Sprintf("At %s, so it need not see what %s did before.", e.brokenLink(read), e.actor(e.source(read))), read, e.source(read))
+	return true
+}
+
+func (e execution) brokenLink(read int) string {
 	write := e.source(read)
 	release, acquire := e.lacks(read)
 	// A fence may stand in for either, and then the fix knows better.
@@ -180,9 +185,8 @@ func (e execution) explainLink(a *account, read int) bool {
 	if acquire {
 		faults = append(faults, "the read does not acquire")
 	}
-	a.say(fmt.Sprintf("At %s %s reads %s = %s from %s's %s at %s, but %s, so it need not see what %[5]s did before.",
-		e.cite(read), e.actor(read), e.subject(read), brief(e.Steps[read].Read), e.actor(write), e.verb(write), e.cite(write), strings.Join(faults, " and ")), read, write)
-	return true
+	return fmt.Sprintf("%s %s reads %s from %s's %s at %s, but %s",
+		e.cite(read), e.actor(read), e.valued(read, e.Steps[read].Read), e.actor(write), e.verb(write), e.cite(write), strings.Join(faults, " and "))
 }
 
 // explainWeakMemory tells of the last thing that no interleaving would do: a read that
@@ -214,12 +218,13 @@ func (e execution) explainWeakMemory(a *account) bool {
 		a.say(fmt.Sprintf("That is allowed: the write at %s is still in %s's store buffer.", e.number(earlier), e.actor(earlier)))
 		return true
 	}
-	a.say(fmt.Sprintf("That is allowed, as nothing makes %s happen before %s.", e.number(earlier), e.number(later)))
-	link := e.linkBetween(earlier, later)
-	if link == trace.None {
-		link = e.fixedLink()
+	unordered := fmt.Sprintf("nothing makes %s happen before %s", e.number(earlier), e.number(later))
+	if link := e.linkBetween(earlier, later); link != trace.None {
+		a.say(fmt.Sprintf("That is allowed: at %s, so %s.", e.brokenLink(link), unordered), link, e.source(link))
+	} else {
+		a.say("That is allowed, as " + unordered + ".")
+		e.explainLink(a, e.fixedLink())
 	}
-	e.explainLink(a, link)
 	return true
 }
 

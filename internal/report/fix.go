@@ -21,7 +21,7 @@ func (e execution) remedy() *remedy {
 	r := new(remedy)
 	for _, c := range e.Fix.Changes {
 		at := trace.Source{File: c.File, Line: c.Line}
-		r.Changes = append(r.Changes, changeRow{e.place(at), fmt.Sprintf("make the %s %v, not %v", Harmless(string(c.Operation)), c.To, c.Order), e.code(at)})
+		r.Changes = append(r.Changes, changeRow{e.place(at), changeText(c), e.code(at)})
 	}
 	const smallest = "The smallest change of orderings that removes it is below. With it the test "
 	executions := plural(int(e.Fix.Executions), "execution")
@@ -34,4 +34,8 @@ func (e execution) remedy() *remedy {
 		r.Summary = fmt.Sprintf("%sis %s under %s, in %s.", smallest, Harmless(e.Fix.Verdict), Harmless(e.Model), executions)
 	}
 	return r
+}
+
+func changeText(c trace.Change) string {
+	return fmt.Sprintf("make the %s %v, not %v", Harmless(string(c.Operation)), c.To, c.Order)
 }

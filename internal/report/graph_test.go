@@ -68,7 +68,7 @@ func TestPageDrawsTheFailure(t *testing.T) {
 	if want := []viewMove{{2, 1, 0, 1}, {3, 1, 1, 1}, {4, 2, 1, 1}}; !slices.Equal(s.Moves, want) {
 		t.Errorf("views move by %v, want %v", s.Moves, want)
 	}
-	if want := (history{"data", []int{none, 2}, []string{"0", "42"}}); !reflect.DeepEqual(s.Locations[0], want) {
+	if want := (history{"data", []int{none, 2}, []string{"initial", "#3"}, []string{"0", "42"}}); !reflect.DeepEqual(s.Locations[0], want) {
 		t.Errorf("history %v, want %v", s.Locations[0], want)
 	}
 }

@@ -82,7 +82,7 @@ func (e execution) columns(steps []int) (p picture, column map[int]box) {
 		widen(thread, e.waiting(thread), smallWidth)
 		if need[thread] > 0 {
 			widen(thread, e.threadName(thread), characterWidth)
-			heading := box{X: p.Width, Y: 8, Width: max(int(need[thread])+18, 80), Text: e.threadName(thread)}
+			heading := box{X: p.Width, Width: max(int(need[thread])+18, 80), Text: e.threadName(thread)}
 			column[thread] = heading
 			p.Headings = append(p.Headings, heading)
 			p.Width += heading.Width + gutter
@@ -93,7 +93,7 @@ func (e execution) columns(steps []int) (p picture, column map[int]box) {
 
 func (e execution) draw(steps []int) picture {
 	p, column := e.columns(steps)
-	p.Height = 40
+	p.Height = 6
 	spans := e.spans(steps)
 	nodes := map[int]box{}
 	next := 0

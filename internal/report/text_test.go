@@ -70,9 +70,8 @@ func TestText(t *testing.T) {
     but not the data
 
 Cause: At #6 (mp.go:10) reader reads data = 0, its initial value, and misses the 42 that writer
-    wrote at #3 (mp.go:6). That is allowed, as nothing makes #3 happen before #6. At #5 (mp.go:10)
-    reader reads flag = 1 from writer's store at #4 (mp.go:7), but the write does not release, so it
-    need not see what writer did before.
+    wrote at #3 (mp.go:6). That is allowed: at #5 (mp.go:10) reader reads flag = 1 from writer's
+    store at #4 (mp.go:7), but the write does not release, so nothing makes #3 happen before #6.
 
                 main       writer                   reader
   #1  mp.go:5   go writer  |                        |

@@ -140,8 +140,8 @@ type waitPicture struct {
 }
 
 type waitArrow struct {
-	Path, Label string
-	X, Y        int
+	Class, Path, Label string
+	X, Y               int
 }
 
 const maxWaitsDrawn = 24
@@ -166,11 +166,11 @@ func (e execution) drawWaits() *waitPicture {
 	}
 	// Arrows out of a box leave high and arrive high; those back to a thread, low.
 	out := func(from, to box) {
-		p.Arrows = append(p.Arrows, waitArrow{fmt.Sprintf("M%d %dL%d %d", from.X+boxWidth, from.Y+10, to.X, to.Y+10), "waits for", from.X + boxWidth + 4, from.Y + 5})
+		p.Arrows = append(p.Arrows, waitArrow{"wanted", fmt.Sprintf("M%d %dL%d %d", from.X+boxWidth, from.Y+10, to.X, to.Y+10), "waits for", from.X + boxWidth + 4, from.Y + 5})
 	}
 	back := func(from box, t int, label string) {
 		to := thread(t)
-		p.Arrows = append(p.Arrows, waitArrow{fmt.Sprintf("M%d %dL%d %d", from.X, from.Y+26, to.X+boxWidth, to.Y+26), label, from.X - 6*len(label) - 6, from.Y + 40})
+		p.Arrows = append(p.Arrows, waitArrow{"held", fmt.Sprintf("M%d %dL%d %d", from.X, from.Y+26, to.X+boxWidth, to.Y+26), label, from.X - 6*len(label) - 6, from.Y + 40})
 	}
 	waits := e.waits()
 	waits = waits[:min(len(waits), maxWaitsDrawn)]
