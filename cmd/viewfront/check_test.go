@@ -179,5 +179,5 @@ func TestRacesOnOrdinaryMemory(t *testing.T) {
 		"TestFineMeaning rc11 verified", "TestFineSkippedOperands rc11 verified", "TestFineRecover rc11 verified",
 		"TestFineFlagOutsideTheBody rc11 verified",
 		"TestFinePublication rc11 verified", "TestFineUnderALock rc11 verified", "TestFineNeighbours rc11 verified", "TestFineAfterTheCall rc11 verified")
-	wantText(t, checkShop(t, "ordinary", "-run", "RacyVariable").stdout, "write by TestRacyVariable.func", "ordinary_test.go:43")
+	wantText(t, checkShop(t, "ordinary", "-run", "RacyVariable").stdout, "write by both@35 at ", "ordinary_test.go:43")
 }

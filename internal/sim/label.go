@@ -47,8 +47,21 @@ func (tr *tracer) nameMemory(out *trace.Failure, steps []*traced, kept []int) {
 
 var (
 	numberedThread = regexp.MustCompile(`\bthread [0-9]+\b`)
-	packagePath    = regexp.MustCompile(`^(.*/)?[^.]*\.|[(*)]|\[\.\.\.\]`)
+	literal        = regexp.MustCompile(`(\.(func|gowrap|deferwrap)?[0-9]+|-range[0-9]+)+$`) // ends the name of a function literal
 )
+
+// functionLabel returns a thread's function without its package. A literal goes by the
+// function that started it and the line, as in "serve@35".
+func functionLabel(t *trace.Thread) string {
+	last := func(function string) string {
+		function = literal.ReplaceAllString(strings.ReplaceAll(function, "[...]", ""), "")
+		return function[strings.LastIndex(function, ".")+1:]
+	}
+	if t.Started.File != "" && (t.Function == "" || literal.MatchString(t.Function)) {
+		return fmt.Sprint(last(t.Started.Function), "@", t.Started.Line)
+	}
+	return last(t.Function)
+}
 
 // nameThreads calls each thread that has only a number after its function.
 func (tr *tracer) nameThreads(out *trace.Failure, r *Run) {
@@ -64,7 +77,7 @@ func (tr *tracer) nameThreads(out *trace.Failure, r *Run) {
 	sharers := map[string][]int{}
 	for i, t := range r.live {
 		thread := &out.Threads[i]
-		name := cmp.Or(tr.book.Started(thread.Started), packagePath.ReplaceAllString(thread.Function, ""))
+		name := cmp.Or(tr.book.Started(thread.Started), functionLabel(thread))
 		if t.name == "" && i > 0 && name != "" {
 			sharers[name] = append(sharers[name], i)
 		}

@@ -55,6 +55,10 @@ func (table Table) Run(t *testing.T, name string) {
 				if testing.Short() {
 					options = append(options, stress.Rounds(2)) // on hardware only
 				}
+				if studiesFixes() {
+					studyFixes(t, s.Object, row)
+					return
+				}
 				for _, size := range row.sizes() {
 					spec.Check(t, s.Object, row.Specification, size, options...)
 				}

@@ -109,6 +109,7 @@ func (n *namer) meet(use Use) {
 		return
 	}
 	n.show(o)
+	o.isValue = o.isValue || use.Pointer
 	path, _ := o.part(use.Address, use.Size)
 	path, _, _ = strings.Cut(path, "[")
 	expression, _, _ := strings.Cut(use.Expression, "[")
@@ -182,6 +183,8 @@ func (n *namer) nameObjects() {
 			continue
 		case !o.isRecord():
 			o.name = cmp.Or(o.name, o.alias, o.typeName())
+		case o.isValue && o.name == "" && len(peers[o.typeName()]) == 1:
+			o.name = o.typeName() + "#1" // a receiver's name would not read as a value
 		case len(peers[o.typeName()]) == 1:
 			o.name = cmp.Or(o.alias, o.name, o.typeName())
 		case o.name == "" || variables[key{o.name, false}] > 1:

@@ -23,9 +23,10 @@ type object struct {
 	owner     *object // holds the reference by which it was first found
 	ownerPath string
 
-	shown bool
-	alias string // what the code calls it where it uses it
-	name  string
+	shown   bool
+	isValue bool   // a pointer to it is shown
+	alias   string // what the code calls it where it uses it
+	name    string
 }
 
 const single = -1

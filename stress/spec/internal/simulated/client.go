@@ -5,6 +5,7 @@ package simulated
 import (
 	"context"
 	"fmt"
+	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim"
@@ -54,6 +55,9 @@ func Watch(o *object.Object, plan *scenario.Plan, stepped *bool) func(*sim.Threa
 func (x *execution) run(t *sim.Thread, o *object.Object) {
 	x.main, x.instance = t.Point().Thread, o.Instantiate(len(x.plan.Threads))
 	t.Introduce(x.instance.Shared())
+	for i := 0; i < len(x.data) && t.Tracing(); i++ {
+		t.Run().NameCell(unsafe.Pointer(&x.data[i]), fmt.Sprintf("client.data[%d]", i))
+	}
 	x.records = make([]record, len(x.plan.Steps))
 	x.perform(t, x.plan.Setup)
 	threads := make([]*sim.Thread, len(x.plan.Threads))
