@@ -85,6 +85,6 @@ func parseFlags(args []string, help io.Writer) (s settings, err error) {
 		}
 		s.procs = append(s.procs, n)
 	}
-	_, err = suite.Plan(s.Selection, nil)
+	_, err = suite.Plan(s.Selection)
 	return s, err
 }

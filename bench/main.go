@@ -25,10 +25,6 @@ import (
 )
 
 func main() {
-	if os.Getenv(suite.ServeVariable) != "" {
-		exitOn(suite.Serve(os.Stdin, os.Stdout), 1)
-		return
-	}
 	s, err := parseFlags(os.Args[1:], os.Stdout)
 	if errors.Is(err, flag.ErrHelp) {
 		return
@@ -74,8 +70,6 @@ func run(ctx context.Context, s settings, stdout, stderr io.Writer) error {
 
 func measure(ctx context.Context, s settings, stderr io.Writer) (r results.Results, err error) {
 	r.Machine = suite.ThisMachine()
-	var portable suite.Portable
-	defer portable.Close()
 	if s.profile != "" {
 		file, err := os.Create(s.profile)
 		if err != nil {
@@ -90,11 +84,8 @@ func measure(ctx context.Context, s settings, stderr io.Writer) (r results.Resul
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for _, procs := range s.procs {
 		runtime.GOMAXPROCS(procs)
-		heats, err := suite.Plan(s.Selection, &portable)
+		heats, err := suite.Plan(s.Selection)
 		if err != nil {
-			return r, err
-		}
-		if err := portable.StartFor(ctx, heats); err != nil {
 			return r, err
 		}
 		show, finish := progress(stderr, procs)

@@ -24,7 +24,7 @@ func TestEverythingRunsAndIsPresentedAgain(t *testing.T) {
 		return text.String()
 	}
 	measured := bench("-goroutines", "1x1,2x3,1,2", "-turns", "1", "-scale", "0.02", "-out", out)
-	for _, want := range []string{"uncontended CAS", "2×3, capacity 1, with work", "Median trip", "Jain", "vmem (purego)", "ten times", "Exchanger", "pool: 1×8, capacity 16, 64-byte items, busy", "99% reads", "select: capacity 128, busy", "2×3, capacity 0", "Eliminated"} {
+	for _, want := range []string{"uncontended CAS", "2×3, capacity 1, with work", "Median trip", "Jain", "a small ring", "ten times", "Exchanger", "pool: 1×8, capacity 16, 64-byte items, busy", "99% reads", "select: capacity 128, busy", "2×3, capacity 0", "Eliminated"} {
 		if !strings.Contains(measured, want) {
 			t.Errorf("no %q in\n%s", want, measured)
 		}

@@ -26,7 +26,6 @@ func tables(run results.Run) []table {
 		ratios(run, "stacks", "Stacks: throughput over a mutex and slice's", c.MutexSlice, results.Stack),
 		elimination(run),
 		ratios(run, "exchanger", "The exchanger: throughput over a pair of channels'", c.Channel, results.Exchanger),
-		backends(run),
 		allocations(run),
 		flatness(run),
 		targets(run),
@@ -36,11 +35,11 @@ func tables(run results.Run) []table {
 var applicationKinds = []results.Kind{results.RoundTrip, results.Pipeline, results.Pool, results.FanIn, results.Select}
 
 // ofKind returns the series of some kinds of load, and their loads and contenders,
-// ours first. It leaves out the purego build, which has a table of its own.
+// ours first. It leaves out the second build that results of older versions have.
 func ofKind(run results.Run, kinds ...results.Kind) (series []*results.Series, loads []results.Load, names []string) {
 	for _, ours := range []bool{true, false} {
 		for _, s := range run.Series {
-			if !slices.Contains(kinds, s.Load.Kind) || s.Ours != ours || strings.HasSuffix(s.Contender, suite.Purego) {
+			if !slices.Contains(kinds, s.Load.Kind) || s.Ours != ours || strings.HasSuffix(s.Contender, " (purego)") {
 				continue
 			}
 			series = append(series, s)
@@ -151,17 +150,6 @@ func elimination(run results.Run) table {
 	for _, s := range run.Series {
 		if plain := run.Find(s.Load, c.Treiber); plain != nil && s.Load.Goroutines > 1 && s.Figures[results.Eliminated] != nil {
 			t.add(s.Load.String(), fmt.Sprintf("%.1f%%", 100*s.Median(results.Eliminated)), times(speedup(s, plain)))
-		}
-	}
-	return t
-}
-
-func backends(run results.Run) table {
-	t := table{key: "backends", Title: "The tuned back end against purego",
-		Head: []string{"Code", "Load", "Tuned, ns", "purego, ns", "Ratio"}}
-	for _, s := range run.Series {
-		if portable := run.Find(s.Load, s.Contender+suite.Purego); portable != nil {
-			t.add(s.Contender, suite.Target{Load: s.Load}.Label(), figure(s, results.Time), figure(portable, results.Time), times(speedup(s, portable)))
 		}
 	}
 	return t

@@ -43,13 +43,14 @@ func Crowd(kind results.Kind, goroutines int) results.Load {
 
 // The loads that are shaped like programs.
 var (
-	RoundTrip  = results.Load{Kind: results.RoundTrip, Capacity: 16, Wide: true}
-	Pipeline   = results.Load{Kind: results.Pipeline, Capacity: 128, Wide: true}
-	SmallPool  = results.Load{Kind: results.Pool, Producers: 1, Consumers: 8, Capacity: 16, Wide: true}
-	LargePool  = results.Load{Kind: results.Pool, Producers: 1, Consumers: 64, Capacity: 1024, Wide: true}
-	FanIn      = results.Load{Kind: results.FanIn, Producers: 100, Consumers: 1, Capacity: 128, Wide: true}
-	Select     = results.Load{Kind: results.Select, Capacity: 128}
-	Rendezvous = QueueLoad(1, 1, 0)
+	RoundTrip   = results.Load{Kind: results.RoundTrip, Capacity: 16, Wide: true}
+	Pipeline    = results.Load{Kind: results.Pipeline, Capacity: 128, Wide: true}
+	SmallPool   = results.Load{Kind: results.Pool, Producers: 1, Consumers: 8, Capacity: 16, Wide: true}
+	LargePool   = results.Load{Kind: results.Pool, Producers: 1, Consumers: 64, Capacity: 1024, Wide: true}
+	FanIn       = results.Load{Kind: results.FanIn, Producers: 100, Consumers: 1, Capacity: 128, Wide: true}
+	Select      = results.Load{Kind: results.Select, Capacity: 128}
+	RoomySelect = results.Load{Kind: results.Select, Capacity: contender.Roomy}
+	Rendezvous  = QueueLoad(1, 1, 0)
 
 	applications = []results.Load{RoundTrip, Pipeline, SmallPool, LargePool, FanIn}
 )
@@ -67,7 +68,7 @@ func loads(shapes []Shape) []results.Load {
 		latency, trickle := pair, pair
 		latency.Kind, trickle.Kind = results.Latency, results.Trickle
 		all = append(all, latency, trickle)
-		for _, l := range append(slices.Clip(applications), Select, WithWork(Select), Rendezvous) {
+		for _, l := range append(slices.Clip(applications), Select, WithWork(Select), RoomySelect, Rendezvous) {
 			all = append(all, l, Busy(l))
 		}
 		all = append(all, WithWork(Rendezvous), QueueLoad(1, 1, 8), Wide(QueueLoad(1, 1, 8)))

@@ -56,9 +56,8 @@ type Heat struct {
 	Length  time.Duration // of one turn
 }
 
-// Plan returns the heats of a selection. Entries that run in the purego build
-// are measured through portable.
-func Plan(s Selection, portable *Portable) ([]Heat, error) {
+// Plan returns the heats of a selection.
+func Plan(s Selection) ([]Heat, error) {
 	if err := checkStructures(s.Structures); err != nil {
 		return nil, err
 	}
@@ -68,9 +67,6 @@ func Plan(s Selection, portable *Portable) ([]Heat, error) {
 			continue
 		}
 		h := Heat{Load: l, Entries: contender.For(l)}
-		if slices.Contains(PuregoLoads, l) {
-			h.Entries = append(h.Entries, portable.mirror(l, h.Entries)...)
-		}
 		h.Entries = slices.DeleteFunc(h.Entries, func(e contender.Entry) bool { return !s.wants(l, e) })
 		if l.Kind != results.Floor && !slices.ContainsFunc(h.Entries, func(e contender.Entry) bool { return e.Ours }) {
 			continue

@@ -51,7 +51,7 @@ func TestAFaultOrAHangEndsTheRun(t *testing.T) {
 func planned(t *testing.T, s Selection) (entries []string) {
 	t.Helper()
 	s.Shapes, _ = ParseShapes(DefaultShapes)
-	heats, err := Plan(s, nil)
+	heats, err := Plan(s)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -43,7 +43,7 @@ var Targets = slices.Concat([]Target{
 	{"deque", owner, c.DequeUnfenced, c.MutexSlice, 1.5},
 	{"elimination", results.Load{Kind: results.Stack, Goroutines: 2}, c.Elimination, c.MutexSlice, 1},
 	{"exchanger", results.Load{Kind: results.Exchanger, Goroutines: 2}, c.Exchanger, c.Channel, 1},
-	{"vmem", backend, c.Vmem + Purego, c.BareAtomic + Purego, 0.98},
+	{"vmem", backend, c.Vmem, c.BareAtomic, 0.98},
 }, smallQueueTargets(), idleAndBusyTargets())
 
 func smallQueueTargets() (all []Target) {
@@ -77,11 +77,13 @@ func idleAndBusyTargets() (all []Target) {
 		}
 	}
 	add("select", Select, c.Ring, c.Channel, 1.5)
+	add("select", RoomySelect, c.Ring, c.Channel, 1.5)
 	add("ring-cap0", Rendezvous, c.Ring, c.Channel, 0.9)
 	for _, n := range []int{1, 2, 8, 64} {
 		add("mutex", Crowd(results.Lock, n), c.Mutex, c.SyncMutex, 0.95)
 		add("mutex-context", Crowd(results.LockContext, n), c.Mutex, c.Semaphore, 2)
 		if n > 1 {
+			all = append(all, Target{"ticket", WithWork(Crowd(results.Lock, n)), c.Ticket, c.Channel, 0.9})
 			add("rw", Crowd(results.ReadMostly, n), c.RW, c.SyncRWMutex, 2)
 			add("rw", Crowd(results.ReadMostly, n), c.RW, c.XsyncRBMutex, 1)
 		}
@@ -124,10 +126,6 @@ var (
 
 // Flat is the most that the time for an item may grow between the backlogs.
 const Flat = 1.25
-
-// PuregoLoads are the loads under which our structures also run as built with
-// the purego tag.
-var PuregoLoads = []results.Load{backend, pair, alone, owner}
 
 // Label names the target's load in a table.
 func (t Target) Label() string {
