@@ -7,8 +7,8 @@
 //   - [Seq] and [SeqValue] let readers go without writing to shared memory.
 //   - [Peterson] and [Dekker] are the classic locks for exactly two parties.
 //
-// A waiter spins for some microseconds at most, and then parks, using no processor time
-// until it is woken. So a holder may block, and any number of goroutines may wait.
+// A waiter spins for some microseconds, and then parks, using no processor time until
+// it is woken. So a holder may block, and any number of goroutines may wait.
 //
 // For each lock, an Unlock happens before the return of every later Lock or
 // successful TryLock; a failed TryLock synchronises with nothing. No lock is
