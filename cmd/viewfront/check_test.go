@@ -115,6 +115,18 @@ func TestSampling(t *testing.T) {
 	}
 }
 
+func TestPreemptionBound(t *testing.T) {
+	// With none, the three threads run whole, in any order.
+	r := checkShop(t, "orders", "-json", "-preemptions", "0", "-workers", "2", "-run", "Medium").records(t, 0)["TestMedium rc11"]
+	if r.Verdict != "sampled" || r.Executions != 6 || r.Reason != "every execution with at most 0 preemptions" {
+		t.Errorf("got %+v", r)
+	}
+	r = checkShop(t, "orders", "-json", "-preemptions", "9", "-budget", "100ms", "-run", "Endless").records(t, 0)["TestEndless rc11"]
+	if r.Verdict != "sampled" || r.Reason != "" {
+		t.Errorf("a bounded search that was cut short gave %+v", r)
+	}
+}
+
 // largeCount is 12!/(4!4!4!).
 const largeCount = 34650
 

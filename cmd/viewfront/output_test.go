@@ -53,6 +53,15 @@ func sampleRun(t *testing.T, s *session) (root string, tab *table, rows []driver
 	return root, tab, rows, out
 }
 
+func wantText(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("%q is missing from:\n%s", part, text)
+		}
+	}
+}
+
 func wantCounts(t *testing.T, text string, counts map[string]int) {
 	t.Helper()
 	for part, want := range counts {

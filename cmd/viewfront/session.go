@@ -67,6 +67,14 @@ func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options)
 		}
 		return nil
 	})
+	flags.Func("preemptions", "explore only the executions in which threads are preempted at most `N` times", func(v string) (err error) {
+		o.Preemptions, err = harness.ParsePreemptions(v)
+		return err
+	})
+	flags.BoolFunc("symmetry", "leave out executions that only swap identical threads (default true)", func(v string) (err error) {
+		o.NoSymmetry, err = harness.ParseNoSymmetry(v)
+		return err
+	})
 	flags.Uint64Var(&o.Seed, "seed", 0, "`number` that selects the samples")
 	flags.Func("replay", "run only the execution that a failure's `token` names", func(v string) error {
 		if o.Replay = strings.TrimSpace(v); o.Replay == "" {

@@ -116,12 +116,3 @@ func withCount(r record) string {
 }
 
 func withKind(r record) string { return r.Verdict + " " + r.Kind }
-
-func wantText(t *testing.T, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(text, part) {
-			t.Errorf("%q is missing from:\n%s", part, text)
-		}
-	}
-}

@@ -58,7 +58,7 @@ func (a *account) record(j *job, interrupted bool) {
 		i := slices.IndexFunc(a.rows, func(old Row) bool { return old.Test == r.Test && old.Model == r.Model })
 		switch {
 		case i >= 0:
-			a.rows[i] = merge(a.rows[i], r, overdue, j.options.Samples > 0)
+			a.rows[i] = merge(a.rows[i], r, overdue, j.options.Samples > 0 || j.options.Preemptions != nil)
 		case !known || !overdue || r.Verdict != harness.Incomplete || !a.answered():
 			a.rows = append(a.rows, r)
 		}
@@ -81,7 +81,7 @@ func (a *account) record(j *job, interrupted bool) {
 func (r Row) failedInSearch() bool { return r.Verdict == harness.Failed && r.Failure.Token != "" }
 
 // merge returns a row after one more round. overdue says that the round ran
-// out of time, and repeated that it took the same samples as the one before.
+// out of time, and repeated that it began with the same executions as the one before.
 func merge(old, again Row, overdue, repeated bool) Row {
 	r := again
 	switch {

@@ -61,7 +61,7 @@ func (j *job) lead(ctx context.Context) {
 	if o := &j.options; j.test.Whole && o.Shards > 1 {
 		if owner := harness.ShardOf(j.pkg.ImportPath+" "+j.test.Name, o.Shards); owner != o.Shard {
 			r := harness.Result{Verdict: harness.Verified, Reason: harness.SearchedBy(owner, o.Shards)}
-			if o.Samples > 0 {
+			if o.Samples > 0 || o.Preemptions != nil {
 				r.Verdict = harness.Sampled
 			}
 			j.rows = []Row{{Package: j.pkg.ImportPath, Test: j.test.Name, Model: o.firstModel(), Result: r}}

@@ -31,6 +31,9 @@ type Options struct {
 	Slack   *time.Duration // nil for the default
 	Env     []string       // added to the environment of each test process
 
+	Preemptions *int // nil for no bound
+	NoSymmetry  bool
+
 	// Workers is the number of processes, which then share each search.
 	// With 0, there is one for each core, and each has a test to itself.
 	Workers int
@@ -54,6 +57,9 @@ func (o Options) Validate() error {
 	}
 	if o.Budget < 0 {
 		return fmt.Errorf("-budget %v is negative", o.Budget)
+	}
+	if o.Preemptions != nil && (o.Samples > 0 || o.Replay != "") {
+		return fmt.Errorf("-preemptions chooses the search, so it cannot go with -sample or -replay")
 	}
 	if o.Replay == "" {
 		return nil

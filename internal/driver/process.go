@@ -133,6 +133,7 @@ func (j *job) command(shared bool, scratch string) *exec.Cmd {
 	}
 	settings, _ := json.Marshal(harness.Settings{
 		Protocol: harness.Protocol, Models: o.Models, Timeout: o.Timeout, Samples: o.Samples, Seed: o.Seed, Replay: o.Replay,
+		Preemptions: o.Preemptions, NoSymmetry: o.NoSymmetry,
 		Leaks: o.Leaks, Slack: o.Slack, Shard: o.Shard, Shards: o.Shards, Shared: shared, Workers: workers, Allowance: j.allowance, Direct: j.direct.Load(), Guarded: j.pkg.Guarded,
 	})
 	cmd := exec.Command(j.pkg.Binary, o.arguments(j.test.Name)...)

@@ -78,6 +78,13 @@ func (c *Check) explore(t task) Result {
 		r = c.divided(t.stage("bytes"), oneUnit(func(ctx context.Context) Result {
 			return c.simulate(ctx, t.key, c.ownSearch(), t.body)
 		}))
+	case c.settings.Preemptions != nil:
+		o := sim.Options{Search: sim.Bounded, Preemptions: *c.settings.Preemptions}
+		if c.settings.Allowance != nil {
+			o.Enough = answeredBy(t.until, 0)
+		}
+		r = c.divided(t.stage("bounded"), oneUnit(func(ctx context.Context) Result { return c.simulate(ctx, t.key, o, t.body) }))
+		r = c.withinBudget(c.requireExecution(t, r))
 	case samples > 0:
 		r = c.divided(t.stage("samples"), func(ctx context.Context, claim func(int) bool) Result {
 			return c.sample(ctx, t, samples, claim)
@@ -134,7 +141,7 @@ func (c *Check) samples() int {
 
 // passingVerdict returns the best verdict that the check's kind of search can give.
 func (c *Check) passingVerdict() Verdict {
-	if c.token != nil || c.config.FromBytes || c.samples() > 0 {
+	if c.token != nil || c.config.FromBytes || c.samples() > 0 || c.settings.Preemptions != nil {
 		return Sampled
 	}
 	return Verified
@@ -154,6 +161,7 @@ func (c *Check) ownSearch() sim.Options {
 func (c *Check) options(o sim.Options) sim.Options {
 	o.Model, o.MaxSteps, o.OrdinaryGo = c.model, c.config.MaxSteps, c.config.OrdinaryGo
 	o.Reorder = c.reorder(c.changes)
+	o.NoSymmetry = c.settings.NoSymmetry || c.config.Collect != nil // which is promised the full counts
 	return o
 }
 
@@ -173,7 +181,7 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 	c.advance(0)
 
 	r.Verdict, r.Executions, r.Reason, r.Warnings = verdicts[found.Verdict], found.Executions, found.Reason, found.Warnings
-	r.Indivisible = found.Indivisible
+	r.Indivisible, r.Symmetric = found.Indivisible, found.Symmetric
 	if o.Search == sim.Estimate {
 		helping := time.Duration(max(c.settings.Workers, 1) * max(c.shards(), 1))
 		r.Estimate, r.TooLarge = found.Size.String(), found.Size.Exceeds(o.Limit*helping)

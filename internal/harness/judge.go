@@ -86,11 +86,33 @@ func (c *Check) judge() {
 		return
 	}
 	// A test's own samples are the same on every run, so it may rely on them.
-	ownSamples := config.Samples > 0 && !config.FromBytes && c.token == nil && c.settings.Samples == 0 && c.settings.Seed == 0 && r.Cut == 0
+	ownSamples := config.Samples > 0 && !config.FromBytes && c.token == nil && c.settings.Samples == 0 && c.settings.Seed == 0 && r.Cut == 0 && c.settings.Preemptions == nil
 	if stated && (r.Verdict == Verified || ownSamples) {
 		c.Report(&trace.Failure{Kind: trace.Assertion, Model: c.modelName, Message: missing})
 	} else {
 		r.Reason = missing
+	}
+}
+
+// remark adds to a passing row what its count leaves out.
+func (c *Check) remark() {
+	r := &c.result
+	if r.Stop() || r.Expected {
+		return
+	}
+	if r.Reason == "" && c.config.Remark != nil {
+		r.Reason = c.config.Remark(c.modelName)
+	}
+	add := func(text string) { r.Reason = strings.TrimPrefix(r.Reason+"; "+text, "; ") }
+	switch n := c.settings.Preemptions; {
+	case n == nil || r.Cut > 0 || c.token != nil || c.config.FromBytes:
+	case *n == 1:
+		add("every execution with at most 1 preemption")
+	default:
+		add(fmt.Sprintf("every execution with at most %d preemptions", *n))
+	}
+	if r.Symmetric && r.Cut == 0 {
+		add("up to symmetry")
 	}
 }
 

@@ -32,6 +32,9 @@ type Settings struct {
 	Leaks    Leaks
 	Slack    *time.Duration // nil for DefaultSlack
 
+	Preemptions *int // if set, explore only the executions with at most so many
+	NoSymmetry  bool
+
 	Allowance *Allowance // nil unless the run has a budget
 	Direct    bool       // begin each exhaustive search once only, with no samples before it
 
@@ -77,6 +80,7 @@ type Result struct {
 
 	Estimate string `json:",omitempty"` // the size of a search that was not exhausted, in words
 
+	Symmetric   bool `json:",omitempty"` // executions that only swap identical threads were left out
 	Indivisible bool `json:",omitempty"` // incomplete only because the search was divided
 	Cut         int  `json:",omitempty"` // searches that an Allowance ended, which more time would take further
 	Restarted   bool `json:",omitempty"` // the body ran in executions that are not counted
@@ -110,6 +114,7 @@ func (r *Result) Add(o Result) {
 	}
 	r.Executions += o.Executions
 	r.Cut += o.Cut
+	r.Symmetric = r.Symmetric || o.Symmetric
 	r.Estimate = cmp.Or(r.Estimate, o.Estimate)
 	r.Restarted, r.TooLarge, r.Entangled = r.Restarted || o.Restarted, r.TooLarge || o.TooLarge, r.Entangled || o.Entangled
 	for _, name := range o.Subtests {

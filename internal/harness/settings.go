@@ -53,6 +53,37 @@ func (s Settings) EffectiveSlack() time.Duration {
 	return *s.Slack
 }
 
+// ParsePreemptions reads a bound as -preemptions gives it.
+func ParsePreemptions(text string) (*int, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 0 {
+		return nil, errors.New("want a whole number, 0 or more")
+	}
+	return &n, nil
+}
+
+// ParseNoSymmetry reads the value of -symmetry, and reports whether it is off.
+func ParseNoSymmetry(text string) (bool, error) {
+	on, err := strconv.ParseBool(text)
+	if err != nil {
+		return false, errors.New("want true or false")
+	}
+	return !on, nil
+}
+
+// fromEnvironment parses a variable, if it is set, and adds any complaint to errs.
+func fromEnvironment[V any](name string, parse func(string) (V, error), errs *error) (value V) {
+	text := os.Getenv(name)
+	if text == "" {
+		return value
+	}
+	value, err := parse(text)
+	if err != nil {
+		*errs = errors.Join(*errs, fmt.Errorf("%s=%q: %w", name, text, err))
+	}
+	return value
+}
+
 // currentSettings returns the command's settings or, under plain "go test",
 // those in the environment. It reads them on each call, since go test's cache
 // notices only the variables that are read while a test runs.
@@ -70,14 +101,12 @@ func currentSettings() (s Settings, err error) {
 	}
 	s.Samples, s.Seed = int(min(number("VIEWFRONT_SAMPLE"), 1<<31-1)), number("VIEWFRONT_SEED")
 	s.Replay = os.Getenv("VIEWFRONT_REPLAY")
-	var bad error
-	if s.Leaks, bad = ParseLeaks(os.Getenv("VIEWFRONT_LEAKS")); bad != nil {
-		err = errors.Join(err, fmt.Errorf("VIEWFRONT_LEAKS: %w", bad))
-	}
-	if text := os.Getenv("VIEWFRONT_SLACK"); text != "" {
-		if s.Slack, bad = ParseSlack(text); bad != nil {
-			err = errors.Join(err, fmt.Errorf("VIEWFRONT_SLACK: %w", bad))
-		}
+	s.Leaks = fromEnvironment("VIEWFRONT_LEAKS", ParseLeaks, &err)
+	s.Slack = fromEnvironment("VIEWFRONT_SLACK", ParseSlack, &err)
+	s.Preemptions = fromEnvironment("VIEWFRONT_PREEMPTIONS", ParsePreemptions, &err)
+	s.NoSymmetry = fromEnvironment("VIEWFRONT_SYMMETRY", ParseNoSymmetry, &err)
+	if s.Preemptions != nil && s.Samples > 0 {
+		err = errors.Join(err, errors.New("VIEWFRONT_PREEMPTIONS cannot go with VIEWFRONT_SAMPLE"))
 	}
 	switch names := os.Getenv("VIEWFRONT_MODEL"); names {
 	case "":

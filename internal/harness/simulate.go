@@ -155,9 +155,7 @@ func (c *Check) run(explore func(*Check)) time.Duration {
 	}
 	c.judge()
 	c.suggestFix(explore, time.Since(start))
-	if r := &c.result; c.config.Remark != nil && !r.Stop() && !r.Expected && r.Reason == "" {
-		r.Reason = c.config.Remark(c.modelName)
-	}
+	c.remark()
 	c.result.Sites = takeReachedSites()
 	elapsed := time.Since(start)
 	spent[c.modelName] += elapsed

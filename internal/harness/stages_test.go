@@ -4,12 +4,14 @@ package harness
 
 import (
 	"context"
+	"fmt"
 	"testing"
 	"time"
 
 	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/sim"
 	"github.com/viewfront/viewfront/internal/sim/trace"
+	"github.com/viewfront/viewfront/vmem"
 )
 
 // ordinaryCheck returns a check of ordinary Go with a time limit.
@@ -126,5 +128,23 @@ func TestNoCompleteExecutionIsNoPass(t *testing.T) {
 	c.result.Verdict = Verified
 	if c.judge(); c.result.Verdict != Incomplete {
 		t.Errorf("a check with no search is %s", c.result.Verdict)
+	}
+}
+
+func TestRowSaysWhenSymmetryApplied(t *testing.T) {
+	for noSymmetry, want := range map[bool]string{false: "1 up to symmetry", true: "2 "} {
+		c := ordinaryCheck(t, time.Minute)
+		c.settings.NoSymmetry = noSymmetry
+		c.Explore("", func(main *sim.Thread) {
+			var x vmem.Uint32
+			x.Store(0, vmem.Relaxed)
+			add := func() { x.Add(1, vmem.Relaxed) }
+			a, b := main.Go(add), main.GoTwin(add, true)
+			main.Join(a)
+			main.Join(b)
+		})
+		if c.remark(); fmt.Sprint(c.result.Executions, " ", c.result.Reason) != want {
+			t.Errorf("got %+v, want %q", c.result, want)
+		}
 	}
 }
