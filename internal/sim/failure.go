@@ -161,11 +161,19 @@ func (tr *tracer) view(g *graph.Graph, step *traced, locations []int) []int {
 	return view
 }
 
+// Mark returns how far the trace has got, for a Call.
+func (t *Thread) Mark() int {
+	if t.run.tracer == nil {
+		return 0
+	}
+	return len(t.run.tracer.steps)
+}
+
 func traceCall(r *Run, c Call, steps []*traced) trace.Call {
 	t := r.threads[c.Begin.Thread]
 	call := trace.Call{Thread: t.number, Label: c.Label, First: trace.None, Last: trace.None, Culprit: c.Culprit}
 	for i, step := range steps {
-		if step.thread == t && step.event != graph.None && step.index >= c.Begin.Index && step.index < c.End.Index {
+		if step.thread == t && step.order >= c.Marks[0] && step.order < c.Marks[1] {
 			if call.Last = i; call.First == trace.None {
 				call.First = i
 			}

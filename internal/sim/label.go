@@ -58,7 +58,11 @@ func functionLabel(t *trace.Thread) string {
 		return function[strings.LastIndex(function, ".")+1:]
 	}
 	if t.Started.File != "" && (t.Function == "" || literal.MatchString(t.Function)) {
-		return fmt.Sprint(last(t.Started.Function), "@", t.Started.Line)
+		starter := last(t.Started.Function)
+		if strings.HasPrefix(starter, "Test") { // it would be long, and say nothing new
+			starter = "func"
+		}
+		return fmt.Sprint(starter, "@", t.Started.Line)
 	}
 	return last(t.Function)
 }

@@ -46,6 +46,7 @@ type Violation struct {
 type Call struct {
 	Label      string
 	Begin, End Point
+	Marks      [2]int // of the trace, at those points
 	Culprit    bool
 }
 

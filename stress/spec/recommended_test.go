@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/viewfront/viewfront/queue"
 	"github.com/viewfront/viewfront/stress"
 	"github.com/viewfront/viewfront/stress/spec"
 	"github.com/viewfront/viewfront/vmem"
@@ -117,3 +118,56 @@ func TestModelCatchesItsFaults(t *testing.T) {
 	early := latchDesign{release: vmem.Release, acquire: vmem.Acquire, early: true}
 	mustBreak(t, early.asModel(), spec.Recommended, three, "Recommended is broken")
 }
+
+type fifo interface {
+	TryEnqueue(int) bool
+	TryDequeue() (int, bool)
+}
+
+type plainFifo struct {
+	items    []int
+	capacity int
+}
+
+func (q *plainFifo) TryEnqueue(v int) bool {
+	if len(q.items) == q.capacity {
+		return false
+	}
+	q.items = append(q.items, v)
+	return true
+}
+
+func (q *plainFifo) TryDequeue() (v int, ok bool) {
+	if len(q.items) > 0 {
+		v, ok, q.items = q.items[0], true, q.items[1:]
+	}
+	return v, ok
+}
+
+// These act on stale views of their other end, which is no fault.
+func TestRecommendedAcceptsRealQueuesAsModels(t *testing.T) {
+	for name, c := range map[string]struct {
+		create   func() fifo
+		capacity int
+	}{
+		"Ring":         {func() fifo { return queue.NewRing[int](1) }, 1},
+		"HerlihyWing":  {func() fifo { return queue.NewHerlihyWing[int](4) }, 4},
+		"MichaelScott": {func() fifo { return queue.NewMichaelScott[int]() }, -1},
+		"handing over": {func() fifo { return handingOver{boxDesign{put: vmem.Release, take: vmem.Acquire}.build()} }, -1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			spec.Check(t, spec.Model[fifo]{
+				New:        c.create,
+				Sequential: func() fifo { return &plainFifo{capacity: c.capacity} },
+				Methods: []spec.Method[fifo]{
+					spec.CallWith("TryEnqueue", fifo.TryEnqueue, 1, 2),
+					spec.Call("TryDequeue", func(q fifo) any { return spec.Results(q.TryDequeue()) }),
+				},
+			}, spec.Recommended, four)
+		})
+	}
+}
+
+type handingOver struct{ *box }
+
+func (h handingOver) TryDequeue() (int, bool) { return h.Pop() }

@@ -21,6 +21,7 @@ type record struct {
 	interval
 	result   object.Result
 	made     bool
+	marks    [2]int // see sim.Call
 	observed uint32 // the client's data, as read after the call
 }
 
@@ -82,9 +83,9 @@ func (x *execution) perform(t *sim.Thread, span scenario.Span) {
 		if x.data != nil && step.Arg != 0 {
 			sim.Store(t, &x.data[step.Arg], 1, graph.Relaxed)
 		}
-		rec.begin = t.Point()
+		rec.begin, rec.marks[0] = t.Point(), t.Mark()
 		rec.result = step.Op.Run(context.Background(), x.instance.For(step.Thread), step.Party(), step.Arg)
-		rec.end, rec.made = t.Point(), true
+		rec.end, rec.marks[1], rec.made = t.Point(), t.Mark(), true
 		if x.data != nil && rec.result.OK {
 			x.useData(t, step.Op, rec)
 		}
@@ -114,7 +115,7 @@ func (x *execution) calls(blame func(index, step int) bool) []sim.Call {
 	var calls []sim.Call
 	for i, rec := range x.records {
 		if rec.made {
-			calls = append(calls, sim.Call{Label: x.call(i).String(), Begin: rec.begin, End: rec.end, Culprit: blame(len(calls), i)})
+			calls = append(calls, sim.Call{Label: x.call(i).String(), Begin: rec.begin, End: rec.end, Marks: rec.marks, Culprit: blame(len(calls), i)})
 		}
 	}
 	return calls
