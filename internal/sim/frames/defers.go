@@ -21,7 +21,7 @@ type deferRecord struct {
 //go:nocheckptr
 func newestDefer(never bool) (head *deferRecord, ok bool) {
 	for never {
-		//lint:ignore SA5003 A defer in a loop keeps the other from being compiled in line.
+		// A defer in a loop keeps the other from being compiled in line.
 		defer nothing()
 	}
 	marker := nothing

@@ -19,7 +19,7 @@ import (
 var blind = flag.Bool("blind", false, "take emit for idle, which is a fault that must be found")
 
 var (
-	programs []func() // filled by the generated file
+	programs = []func(){emitCount} // the generated file adds more
 	reader   = frames.Reader{Idle: func(name string) bool {
 		return strings.HasPrefix(name, "main.pause") || *blind && name == "main.emit"
 	}}
@@ -30,6 +30,12 @@ var (
 	future       uint64
 	done         = make(chan bool) // a new one for each run would be in the hash
 )
+
+func emitCount() {
+	for n := 0; input() < 14; n++ {
+		emit(n)
+	}
+}
 
 //go:noinline
 func input() int {
@@ -110,7 +116,7 @@ func main() {
 			moments++
 			key := [2]uint64{state.Hash, which}
 			if earlier, ok := futures[key]; ok && earlier.future != future {
-				fmt.Printf("program %d has two futures for one hash, after the inputs %v\n", p, past)
+				fmt.Printf("program %d has two futures for one hash, after the inputs %v\n", p-1, past)
 				wrong++
 				break
 			} else if !ok {
