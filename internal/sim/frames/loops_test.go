@@ -85,6 +85,25 @@ func naturals(yield func(int) bool) {
 	}
 }
 
+//go:noinline
+func identity(p *int) *int { return p }
+
+//go:noinline
+func useAt(p *int) { use(*p) }
+
+//go:noinline
+func useLast(_, _, _, _, _, _, _, _, _, _, _, _, _, _, _, _, n int) { use(n) }
+
+//go:noinline
+func countUntilPanic() {
+	n := 0
+	defer func() { use(n) }()
+	for poll() {
+		n++
+	}
+	panic(0)
+}
+
 type poller interface{ poll() bool }
 
 type plainPoller struct{ _ int }
@@ -525,6 +544,24 @@ var counts = []struct {
 			}
 		}())
 	}},
+	{"stored where a pointer sees it", func() {
+		var v struct {
+			n int
+			_ [4]*int
+		}
+		p := identity(&v.n)
+		for i := 0; poll(); i++ {
+			v.n = i
+			useAt(p)
+			v.n = 0
+		}
+	}},
+	{"passed on the stack", func() {
+		for i := 0; poll(); i++ {
+			useLast(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, i)
+		}
+	}},
+	{"read only by a panic", func() { defer func() { recover() }(); countUntilPanic() }},
 	{"in an outer loop", func() {
 		for i := 0; i < 1000; i++ {
 			for range 1 {
@@ -571,6 +608,29 @@ func TestCountsNeverRepeat(t *testing.T) {
 			if got := firstRepeat(states); got >= 0 || len(states) != rounds || !states[0].Looping {
 				t.Errorf("%s (stack moves: %d): a repeat in round %d of %d", c.name, moves, got, len(states))
 			}
+		}
+	}
+}
+
+func TestACountRepeatsOnlyOnceItsValueStopsMattering(t *testing.T) {
+	for earliest, loop := range map[int]func(){
+		8: func() {
+			for i := 0; poll(); i++ {
+				if i&7 == 0 {
+					use(0)
+				}
+			}
+		},
+		22: func() {
+			for i := 0; poll(); i++ {
+				if i == 20 {
+					use(0)
+				}
+			}
+		},
+	} {
+		if got := firstRepeat(watch(loop, nil)); got < earliest {
+			t.Errorf("a repeat in round %d, want none before %d", got, earliest)
 		}
 	}
 }
