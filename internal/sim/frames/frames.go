@@ -64,8 +64,8 @@ type State struct {
 	// Unsure says that Hash may cover bytes that were never written. Equal hashes
 	// still mean equal states, but equal states may hash differently.
 	Unsure bool
-	// Stores says that the code of these frames may write memory outside the stack
-	// on the way round a loop. Inlined calls count, and other calls do not.
+	// Stores says that the own code of a loop that some frame is in may write memory
+	// outside the stack. Inlined calls count, and other calls do not.
 	Stores bool
 }
 
@@ -135,13 +135,9 @@ func (r *Reader) State(skip int, base Mark) State {
 	r.stack = stack
 	inside := max(len(r.stack)-base.depth, 0)
 	var state State
-	var stores, defers bool
+	defers := false
 	for _, s := range r.stack[:inside] {
-		// A round of a loop runs the inner frames' functions from start to end.
-		if s.OnCycle {
-			state.Looping, state.Stores = true, state.Stores || stores || s.CycleStores
-		}
-		stores, defers = stores || s.Stores, defers || s.Defers
+		state.Looping, state.Stores, defers = state.Looping || s.OnCycle, state.Stores || s.Stores, defers || s.Defers
 	}
 	if !state.Looping {
 		return state

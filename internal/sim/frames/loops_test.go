@@ -676,8 +676,14 @@ func TestStores(t *testing.T) {
 				*f++
 			}
 		}},
-		{"in an inner frame", true, func() {
+		{"in a callee", false, func() {
 			for storeAndPoll() {
+			}
+		}},
+		{"in a caller's loop", true, func() {
+			for range 2 {
+				sink++
+				until(func() bool { return !poll() })
 			}
 		}},
 		{"before and after", false, func() {

@@ -16,7 +16,7 @@ type variant struct {
 }
 
 func (r *Reader) newSite(pc uintptr) *site {
-	s := &site{Call: flow.Call{OnCycle: true, Defers: true, Stores: true, CycleStores: true}, pc: pc, opaque: true}
+	s := &site{Call: flow.Call{OnCycle: true, Defers: true, Stores: true}, pc: pc, opaque: true}
 	if call := r.program.Call(pc); call != nil {
 		s.Call, s.opaque = *call, false
 	}

@@ -34,10 +34,7 @@ type Call struct {
 	OnCycle   bool // the function can come here again without returning
 	Indirect  bool // the callee is not always the same
 	Defers    bool // the function may have put deferred calls on the goroutine's list
-
-	// The function's own code may write outside the stack: anywhere, or on its way
-	// back to this call.
-	Stores, CycleStores bool
+	Stores    bool // on its way back here, its own code may write outside the stack
 
 	graph *graph
 	node  int
@@ -73,7 +70,7 @@ func (g *graph) call(at int) *Call {
 	c.Indirect = g.nodes[at].Kind == machine.CallIndirect
 	for i := range g.nodes {
 		if n := &g.nodes[i]; (n.Kind == machine.Store || n.Kind == machine.MayStore) && n.a.kind != inFrame {
-			c.Stores, c.CycleStores = true, c.CycleStores || after[i] && before[i]
+			c.Stores = c.Stores || after[i] && before[i]
 		}
 	}
 	return c
