@@ -144,9 +144,13 @@ func (f *finder) reduce(changes Changes) Changes {
 
 var strength = [...]int{trace.Acquire: 1, trace.Release: 1, trace.AcqRel: 2, trace.SeqCst: 3}
 
+// frailty breaks ties. An update or a fence that acquires covers whatever the update
+// reads, while a load before it may do only because the test is small.
+var frailty = map[trace.Operation]int{trace.Store: 1, trace.Load: 2, trace.FailedCAS: 3}
+
 func (changes Changes) cost() (sum int) {
 	for _, c := range changes {
-		sum += strength[c.To] - strength[c.Order]
+		sum += 8*(strength[c.To]-strength[c.Order]) + frailty[c.Operation]
 	}
 	return sum
 }
