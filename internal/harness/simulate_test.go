@@ -176,12 +176,12 @@ func TestParallelTestsShareACell(t *testing.T) {
 		t.Run("", func(t *testing.T) {
 			t.Parallel()
 			record(t, func(t *stress.T) {
-				for range 5 {
-					t.Go(func() { shared.Add(1, vmem.Relaxed) })
+				for i := range uint32(5) {
+					t.Go(func() { shared.Add(i, vmem.Relaxed) })
 				}
 				t.Wait()
 				t.Outcomef("%d", shared.Load(vmem.Relaxed))
-			}, stress.Outcomes("5")).passes("120 executions")
+			}, stress.Outcomes("10")).passes("120 executions")
 		})
 	}
 }

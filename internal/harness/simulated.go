@@ -54,7 +54,7 @@ func (s *simulated) thread() *sim.Thread {
 
 func (s *simulated) Go(f func()) {
 	parent := s.thread()
-	child := parent.Go(f)
+	child := parent.GoJoined(f)
 	s.spawned = append(s.spawned, spawn{parent, child})
 }
 

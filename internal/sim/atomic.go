@@ -104,6 +104,7 @@ func CompareAndSwap[W Word](t *Thread, p *W, old, new W, success, failure Order)
 // CompareAndExchange is CompareAndSwap that returns what it read.
 func CompareAndExchange[W Word](t *Thread, p *W, old, new W, success, failure Order) W {
 	t.askCompareAndSwap(toBits(old), toBits(new), success, failure)
+	t.op.Reveals = true
 	return onWord(t, p)
 }
 
@@ -133,6 +134,7 @@ func CompareAndSwapPointer(t *Thread, p *unsafe.Pointer, old, new unsafe.Pointer
 // CompareAndExchangePointer is CompareAndSwapPointer that returns what it read.
 func CompareAndExchangePointer(t *Thread, p *unsafe.Pointer, old, new unsafe.Pointer, success, failure Order) unsafe.Pointer {
 	t.askCompareAndSwap(0, 0, success, failure)
+	t.op.Reveals = true
 	return onPointer(t, p, old, new)
 }
 

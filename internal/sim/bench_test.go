@@ -12,27 +12,36 @@ import (
 )
 
 func BenchmarkTreiber(b *testing.B) {
+	b.Run("symmetry", func(b *testing.B) { benchmarkTreiber(b, sim.Options{}) })
+	b.Run("full", func(b *testing.B) { benchmarkTreiber(b, sim.Options{NoSymmetry: true}) })
+}
+
+func benchmarkTreiber(b *testing.B, o sim.Options) {
 	var total sim.Result
 	for b.Loop() {
-		result := sim.Explore(b.Context(), sim.Options{}, func(t *thread) {
+		result := sim.Explore(b.Context(), o, func(t *thread) {
 			s := stack.NewTreiber[int]()
-			pushAndPop := func(*thread) {
+			pushAndPop := func() {
 				s.Push(1)
 				if _, ok := s.Pop(); !ok {
 					panic("empty after a push")
 				}
 			}
-			parallel(t, pushAndPop, pushAndPop, pushAndPop)
+			for _, u := range [...]*thread{t.GoJoined(pushAndPop), t.GoJoined(pushAndPop), t.GoJoined(pushAndPop)} {
+				t.Join(u)
+			}
 		})
 		if result.Verdict != sim.Verified {
 			b.Fatalf("%+v", result)
 		}
 		total.Executions += result.Executions
 		total.Discarded += result.Discarded
+		total.Dropped += result.Dropped
 	}
 	b.ReportMetric(float64(total.Executions)/b.Elapsed().Seconds(), "executions/s")
 	b.ReportMetric(float64(total.Executions)/float64(b.N), "executions")
 	b.ReportMetric(float64(total.Discarded)/float64(b.N), "discarded")
+	b.ReportMetric(float64(total.Dropped)/float64(b.N), "dropped")
 }
 
 // BenchmarkLongSample shows that the cost of a step does not grow with the

@@ -169,7 +169,7 @@ func (e *exploration) explore(ctx context.Context) Result {
 	for {
 		r := newRun(e)
 		stats, err := e.search(ctx, r)
-		if !e.learn(err) {
+		if !e.learn(err) && !e.abandonSymmetry(err) {
 			return e.judge(ctx, r, stats, err)
 		}
 		r.close()
@@ -229,7 +229,7 @@ func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err
 	case errors.As(err, &limit):
 		result.Reason = r.endless(limit)
 	default:
-		result.Reason, result.Indivisible = err.Error(), errors.As(err, new(*hiddenState))
+		result.Reason, result.Indivisible = err.Error(), errors.As(err, new(*hiddenState)) || errors.Is(err, search.ErrAsymmetric)
 	}
 	return result
 }

@@ -108,7 +108,7 @@ func (s *exhaustive) hopeless(t graph.Thread, since int32) bool {
 		return false
 	}
 	// From a relaxed comparison that fails, a thread learns nothing else.
-	if e.Kind == graph.Read && e.Index > 0 && e.Order == graph.Relaxed && !e.Succeeds(e.Value) && s.inUnit {
+	if e.Kind == graph.Read && e.Index > 0 && e.Order == graph.Relaxed && !e.Reveals && !e.Succeeds(e.Value) && s.inUnit {
 		if before, barriers := g.Events(t)[e.Index-1], g.Barriers(); len(barriers) == 0 || before >= barriers[len(barriers)-1] {
 			g.Event(before).Futile = int32(s.units) + 1
 		}

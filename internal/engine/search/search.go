@@ -25,8 +25,7 @@ type Program interface {
 	Complete() error
 }
 
-// Dynamic is a Program that finds its locations as it runs, and may block. From a
-// read whose condition fails, its threads learn only that it failed.
+// Dynamic is a Program that finds its locations as it runs, and may block.
 type Dynamic interface {
 	Program
 	// InitialValue returns the first value of the location that t is about to make.

@@ -17,7 +17,7 @@ import (
 
 // ErrAsymmetric says that twins did different things, though they had seen the same.
 // The search must start again without Config.Symmetry.
-var ErrAsymmetric = errors.New("threads that began alike did not behave alike")
+var ErrAsymmetric = errors.New("threads that began alike did not behave alike: turn symmetry off, or use one worker and no shards")
 
 // tiedTo returns t's elder twin if they have done the same so far, or else NoThread.
 func (s *exhaustive) tiedTo(t graph.Thread) graph.Thread {

@@ -1,6 +1,10 @@
 package scenario
 
-import "github.com/viewfront/viewfront/stress/spec/internal/object"
+import (
+	"slices"
+
+	"github.com/viewfront/viewfront/stress/spec/internal/object"
+)
 
 // Step is a call that a runner is to make.
 type Step struct {
@@ -64,4 +68,14 @@ func (p *Plan) add(o *object.Object, thread int, ops []*object.Op) Span {
 // Precedes reports whether the program itself finishes step a before step b.
 func (p *Plan) Precedes(a, b int) bool {
 	return a < b && (a < p.Setup.End || b >= p.Drain.Start || p.Steps[a].Thread == p.Steps[b].Thread)
+}
+
+// Twin reports whether thread number i, from zero, could swap places with the one
+// before it: they make the same calls on the same thing, and offer no items.
+func (p *Plan) Twin(o *object.Object, i int) bool {
+	if i == 0 || o.Parties > 0 || o.Handle != nil {
+		return false
+	}
+	a, b := p.Threads[i-1], p.Threads[i]
+	return slices.EqualFunc(p.Steps[a.Start:a.End], p.Steps[b.Start:b.End], func(a, b Step) bool { return a.Op == b.Op && a.Arg == b.Arg })
 }

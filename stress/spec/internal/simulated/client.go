@@ -32,6 +32,9 @@ type execution struct {
 	main     graph.Thread
 	records  []record
 
+	// everyWayRound has like threads tried in each other's places too.
+	everyWayRound bool
+
 	// data is the relaxed cells that a refinement client passes through the
 	// object: one for each item, and cell 0 to count critical sections.
 	data []uint32
@@ -63,7 +66,7 @@ func (x *execution) run(t *sim.Thread, o *object.Object) {
 	x.perform(t, x.plan.Setup)
 	threads := make([]*sim.Thread, len(x.plan.Threads))
 	for i, span := range x.plan.Threads {
-		threads[i] = t.Go(func() { x.perform(sim.Current(), span) })
+		threads[i] = t.GoTwin(func() { x.perform(sim.Current(), span) }, !x.everyWayRound && x.plan.Twin(o, i))
 		if t.Tracing() { // the object may have started threads of its own
 			threads[i].SetName(fmt.Sprint("thread ", i+1))
 		}

@@ -19,7 +19,7 @@ type Outcomes map[string]bool
 // and adds each execution's outcome to the set.
 func (allowed Outcomes) Collect(o *object.Object, plan *scenario.Plan) func(*sim.Thread) {
 	return func(t *sim.Thread) {
-		x := &execution{plan: plan, data: make([]uint32, plan.Items+1)}
+		x := &execution{plan: plan, everyWayRound: true, data: make([]uint32, plan.Items+1)}
 		t.Run().OnComplete(func() *sim.Violation {
 			allowed[x.outcome()] = true
 			return nil

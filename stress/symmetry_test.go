@@ -1,0 +1,78 @@
+//go:build vmem
+
+package stress_test
+
+import (
+	"testing"
+
+	"github.com/viewfront/viewfront/stress"
+	"github.com/viewfront/viewfront/vmem"
+)
+
+func TestCollectOutcomesCountsEveryOrderOfTwins(t *testing.T) {
+	var got int64
+	stress.Run(t, func(t *stress.T) {
+		var n vmem.Uint32
+		for range 4 {
+			t.Go(func() { n.Add(1, vmem.Relaxed) })
+		}
+		t.Outcome("done")
+	}, stress.CollectOutcomes(func(_ string, counts map[string]int64) { got = counts["done"] }))
+	if got != 24 {
+		t.Errorf("%d executions, want 24", got)
+	}
+}
+
+// Each of these faults needs the second thread to get there first.
+func TestThreadsThatOnlyLookAlike(t *testing.T) {
+	t.Run("a captured value", func(t *testing.T) {
+		stress.Run(t, func(t *stress.T) {
+			var n vmem.Uint32
+			for i := range 2 {
+				t.Go(func() {
+					if n.Add(1, vmem.Relaxed) == 1 && i == 1 {
+						t.Error("the second came first")
+					}
+				})
+			}
+		}, stress.ExpectFault(stress.Assertion))
+	})
+	t.Run("a plain write between their starts", func(t *testing.T) {
+		stress.Run(t, func(t *stress.T) {
+			var n vmem.Uint32
+			var data vmem.Plain[int]
+			loserReads := func() {
+				if n.Add(1, vmem.Relaxed) == 2 {
+					data.Get()
+				}
+			}
+			t.Go(loserReads)
+			data.Set(1)
+			t.Go(loserReads)
+		}, stress.ExpectFault(stress.Race))
+	})
+	t.Run("a store between their starts", func(t *testing.T) {
+		stress.Run(t, func(t *stress.T) {
+			var n, flag vmem.Uint32
+			loserReads := func() {
+				if n.Add(1, vmem.Relaxed) == 2 && flag.Load(vmem.Relaxed) == 0 {
+					t.Error("the loser missed the flag")
+				}
+			}
+			t.Go(loserReads)
+			flag.Store(1, vmem.Relaxed)
+			t.Go(loserReads)
+		}, stress.ExpectFault(stress.Assertion))
+	})
+}
+
+func TestTwinsKeepEveryOutcome(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		var n vmem.Uint32
+		for range 3 {
+			t.Go(func() { n.Store(n.Load(vmem.Relaxed)+1, vmem.Relaxed) })
+		}
+		t.Wait()
+		t.Outcomef("%d", n.Load(vmem.Relaxed))
+	}, stress.Outcomes("1", "2", "3"))
+}
