@@ -98,7 +98,8 @@ func Or[W Word](t *Thread, p *W, mask W, o Order) W {
 
 // CompareAndSwap writes new to *p if it reads old. It never fails spuriously.
 func CompareAndSwap[W Word](t *Thread, p *W, old, new W, success, failure Order) bool {
-	return CompareAndExchange(t, p, old, new, success, failure) == old
+	t.askCompareAndSwap(toBits(old), toBits(new), success, failure)
+	return onWord(t, p) == old
 }
 
 // CompareAndExchange is CompareAndSwap that returns what it read.
@@ -128,7 +129,8 @@ func SwapPointer(t *Thread, p *unsafe.Pointer, v unsafe.Pointer, o Order) unsafe
 
 // CompareAndSwapPointer writes new to *p if it reads old.
 func CompareAndSwapPointer(t *Thread, p *unsafe.Pointer, old, new unsafe.Pointer, success, failure Order) bool {
-	return CompareAndExchangePointer(t, p, old, new, success, failure) == old
+	t.askCompareAndSwap(0, 0, success, failure)
+	return onPointer(t, p, old, new) == old
 }
 
 // CompareAndExchangePointer is CompareAndSwapPointer that returns what it read.

@@ -35,6 +35,7 @@ type Event struct {
 	// depends on nothing that can change while the event is in the graph.
 	Next    Kind
 	Awaited int32 // with Next: the thread to Join, or the first event of a Block
+	Exposed bool  // with Next: the Block is Touched
 	// Stale marks a read that chose an already overwritten write.
 	Stale bool
 	// Futile is the search's note that the thread's next comparison blocks it if it fails.

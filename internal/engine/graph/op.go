@@ -88,6 +88,7 @@ type Op struct {
 	Narrow    bool     // arithmetic wraps at 32 bits
 	Wait      bool     // a read whose condition fails blocks the thread
 	Reveals   bool     // a read whose condition fails tells its thread the value, and not only that it failed
+	Touched   bool     // a Block after plain accesses, since the latest event, that others may yet race with
 	Exclusive bool     // the write of an update
 	Forced    bool     // a Choose whose Value the program has settled; a script may say otherwise
 	Rare      bool     // a Choose that samples should mostly answer with zero

@@ -144,7 +144,7 @@ func (s *bounded) doomed() bool {
 	g := s.g
 	for _, t := range g.Schedule() {
 		kind, since := s.state(t)
-		if kind != graph.Block {
+		if kind != graph.Block || g.Event(g.Last(t)).Exposed {
 			continue
 		}
 		round := g.Events(t)[since:]

@@ -118,7 +118,7 @@ func (m *machine) ask(t graph.Thread) (bool, error) {
 		}
 		if last := m.g.Last(t); last != graph.None {
 			e := m.g.Event(last)
-			e.Next, e.Awaited = op.Kind, int32(op.Value)
+			e.Next, e.Awaited, e.Exposed = op.Kind, int32(op.Value), op.Touched
 		}
 	}
 	return op.Kind == graph.Join && m.ended(graph.Thread(op.Value)), nil

@@ -100,11 +100,12 @@ func (s *exhaustive) futile(t graph.Thread) bool {
 }
 
 // hopeless reports whether blocked thread t has just chosen a stale write. Such a
-// read is not maximal, so no revisit will ever change or drop it.
+// read is not maximal, so no revisit will ever change or drop it. The other threads
+// must still go on if what t did after it could race with them.
 func (s *exhaustive) hopeless(t graph.Thread, since int32) bool {
 	g := s.g
 	e := g.Event(g.Last(t))
-	if e.Index < since {
+	if e.Index < since || e.Exposed {
 		return false
 	}
 	// From a relaxed comparison that fails, a thread learns nothing else.
