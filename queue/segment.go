@@ -40,9 +40,10 @@ func (s *segment[T]) end() position { return s.start.Get() + steps(len(s.slots))
 // halfway returns the index of the slot whose producer adds the next segment.
 func (s *segment[T]) halfway() uint64 { return uint64(len(s.slots) / 2) }
 
-// mark sets the bits of mask, shifted up to slot i's, in that slot's word.
-func (s *segment[T]) mark(i, mask uint64) {
-	s.filled[i/wordBits].Or(mask<<(i%wordBits), vmem.Release) // publishes those slots
+// mark sets the bits of mask, shifted up to slot i's, in that slot's word, and returns
+// the word. Each bit is set once, so adding does it.
+func (s *segment[T]) mark(i, mask uint64) uint64 {
+	return s.filled[i/wordBits].Add(mask<<(i%wordBits), vmem.Release) // publishes those slots
 }
 
 // fill puts as many of vs as fit into the slots from i on, and returns how many.

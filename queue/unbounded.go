@@ -99,7 +99,9 @@ func (q *Unbounded[T]) push(v *T) error {
 		return q.put(s, t, one(v))
 	}
 	s.slots[i].CopyFrom(v)
-	s.mark(i, 1)
+	if s.mark(i, 1) != 2<<(i%wordBits)-1 { // a rival has filled a later slot, or not yet an earlier one
+		giveWay(&q.tail, t)
+	}
 	return nil
 }
 
