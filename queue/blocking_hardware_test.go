@@ -32,10 +32,12 @@ func TestQueuesUnderLoad(t *testing.T) {
 			{1, 1, 1, 0, true},
 			{1, 1, 64, 1, false},
 			{4, 4, 3, 0, true},
+			{1, 1, 0, 0, true},
+			{4, 4, 0, 0, true},
 			{32, 32, 1000, 0, false},
 			{32, 32, 64, 1, true},
 		} {
-			if k != spsc || l.producers == 1 {
+			if k == ring || l.capacity > 0 && (k != spsc || l.producers == 1) {
 				t.Run(fmt.Sprintf("%+v", l), func(t *testing.T) { l.run(t, k, items/l.producers) })
 			}
 		}

@@ -122,7 +122,8 @@ func TestQueuesCarryAnyType(t *testing.T) {
 		carry[any](t, k, nil, 0, "", error(nil))
 		carry(t, k, struct{}{}, struct{}{})
 		carry(t, k, wide{}, wide{"a", [9]uint64{8: 1}})
-		carry(t, k, [1 << 13]byte{1}, [1 << 13]byte{})
+		carry(t, k, [1 << 17]byte{1}, [1 << 17]byte{})
+		carry(t, k, [1 << 10]*int{new(int)}, [1 << 10]*int{})
 	})
 }
 

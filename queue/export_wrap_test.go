@@ -8,6 +8,9 @@ const lastPosition = ^position(flags)
 
 func NewWrappingRing[T any](capacity int) *Ring[T] {
 	q := NewRing[T](capacity)
+	if q.rendezvous {
+		return q // which counts nothing
+	}
 	q.head.Word.Store(lastPosition, vmem.Relaxed)
 	q.tail.Word.Store(lastPosition, vmem.Relaxed)
 	return q

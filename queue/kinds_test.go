@@ -17,6 +17,7 @@ type blocking[T any] interface {
 	EnqueueBatch(context.Context, []T) (int, error)
 	DequeueBatch(context.Context, []T) (int, error)
 	All(context.Context) iter.Seq[T]
+	Readable() <-chan struct{}
 	Close()
 	Closed() bool
 	Len() int

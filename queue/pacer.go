@@ -15,6 +15,7 @@ import (
 // A pacer only ever delays its caller, and does nothing in a simulation.
 type pacer struct {
 	off       bool
+	cramped   bool        // the queue is so small that most calls park
 	away      int         // how long to stay away, in units of vmem.Pause
 	dry       vmem.Uint64 // the complement of where the other end last had nothing to offer
 	few, none wait.Spinner
@@ -22,8 +23,9 @@ type pacer struct {
 
 // Times are in units of vmem.Pause, about 25 ns.
 const (
-	lineTrip    = 8  // for a cache line to go to another core and back
-	longestAway = 96 // makes that a small part of the time
+	lineTrip    = 8   // for a cache line to go to another core and back
+	longestAway = 96  // makes that a small part of the time
+	standBack   = 512 // for a rival to park and wake some dozens of times
 
 	// A stream is at least this many items in one absence.
 	streamItems = 6
@@ -34,6 +36,7 @@ const (
 func (p *pacer) init(capacity int) {
 	p.away = min(capacity/4, longestAway)
 	p.off = !wait.Native || p.away < 4*lineTrip
+	p.cramped = capacity <= 2*streamItems
 }
 
 // skips reports whether pace would do nothing. An end that has not moved since it found
@@ -87,4 +90,17 @@ func giveWay(word *vmem.Uint64, seen position) (changed bool) {
 		vmem.Pause(longestAway)
 	}
 	return now != seen
+}
+
+// giveWay is the function of that name, for a Ring. In a cramped one every call touches
+// both ends and a waiter, so two cores together are three times slower than one. A call
+// that may wait therefore leaves the queue to a rival that goes on and on.
+func (p *pacer) giveWay(word *vmem.Uint64, seen position, m mode) (changed bool) {
+	if changed = giveWay(word, seen); changed && p.cramped && m != try {
+		before := word.Load(vmem.Relaxed)
+		if vmem.Pause(lineTrip); word.Load(vmem.Relaxed) != before {
+			vmem.Pause(standBack)
+		}
+	}
+	return changed
 }

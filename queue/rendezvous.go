@@ -17,7 +17,9 @@ type side struct {
 	watching position // a select of this side waits for the other side to park
 }
 
-func givers() side { return side{seated: step, listed: 2 * step, watching: watched} }
+const giverSeated position = step
+
+func givers() side { return side{seated: giverSeated, listed: 2 * step, watching: watched} }
 func takers() side { return side{seated: seated, listed: 4 * step, watching: 8 * step} }
 
 // parked reports whether p shows calls of this side parked.
@@ -67,7 +69,7 @@ func (q *Ring[T]) meet(ctx context.Context, v *T, giving bool, m mode) (int, *wa
 			partner.Serve()
 			return 1, nil, nil
 		}
-		if giveWay(&q.tail.Word, p) {
+		if q.tail.pacer.giveWay(&q.tail.Word, p, m) {
 			b.Reset()
 		}
 	}

@@ -84,6 +84,9 @@ func (q *Ring[T]) Enqueue(ctx context.Context, v T) error {
 		q.tail.seat.Serve()
 		return nil
 	}
+	if seat := &q.head.seat; t == 0 && q.rendezvous && seat.Sit(ctx, &q.tail.Word, t, giverSeated, &v) {
+		return outcome(seat.Rise(ctx, &q.tail.Word, giverSeated, seat.Doze(), nil))
+	}
 	_, w, err := q.put(ctx, t, one(&v), block)
 	if w != nil {
 		err = q.finish(ctx, w, w.Doze(), nil)
@@ -160,6 +163,10 @@ func (q *Ring[T]) Dequeue(ctx context.Context) (v T, err error) {
 		if t := tail.Word.Load(vmem.Relaxed); t&^stocked == h && tail.seat.Sit(ctx, &tail.Word, t, t|seated, nil) {
 			err = outcome(tail.seat.Rise(ctx, &tail.Word, seated, tail.seat.Doze(), &v))
 			return v, err
+		} else if t == giverSeated && q.rendezvous && tail.unseat(t, giverSeated) {
+			q.head.seat.Item.CopyTo(&v)
+			q.head.seat.Serve()
+			return v, nil
 		}
 	}
 	_, w, err := q.take(ctx, h, one(&v), block)

@@ -113,9 +113,9 @@ func (q *Ring[T]) shut() (h, t position, producers, consumers *wait.Waiter[T]) {
 	t = q.tail.Lock()
 	producers, _ = q.head.dismiss(h, math.MaxInt)
 	consumers, _ = q.tail.dismiss(t, math.MaxInt)
-	if q.rendezvous && t&givers().seated != 0 {
+	if q.rendezvous && t&giverSeated != 0 {
 		producers = q.head.seat.Before(nil)
-		t &^= givers().seated
+		t &^= giverSeated
 	}
 	q.tail.Unlock(t&^(parked|watched) | closed)
 	q.head.Unlock(h&^(parked|watched) | closed)

@@ -17,7 +17,7 @@ func (q *Ring[T]) put(ctx context.Context, seen position, vs []T, m mode) (int, 
 	case seen&flags == 0:
 		q.tail.pacer.pace(&q.head.Word, seen-steps(q.slots.capacity), m)
 	case contended(seen):
-		giveWay(&q.tail.Word, seen)
+		q.tail.pacer.giveWay(&q.tail.Word, seen, m)
 	}
 	var b vmem.Backoff
 	for b.Reset(); ; b.Spin() {
@@ -62,7 +62,7 @@ func (q *Ring[T]) put(ctx context.Context, seen position, vs []T, m mode) (int, 
 				continue
 			}
 		}
-		if giveWay(&q.tail.Word, t) {
+		if q.tail.pacer.giveWay(&q.tail.Word, t, m) {
 			b.Reset()
 		}
 	}
@@ -78,7 +78,7 @@ func (q *Ring[T]) take(ctx context.Context, seen position, buf []T, m mode) (int
 	case seen&flags == 0:
 		q.head.pacer.pace(&q.tail.Word, seen, m)
 	case contended(seen):
-		giveWay(&q.head.Word, seen)
+		q.head.pacer.giveWay(&q.head.Word, seen, m)
 	}
 	var b vmem.Backoff
 	for b.Reset(); ; b.Spin() {
@@ -108,7 +108,7 @@ func (q *Ring[T]) take(ctx context.Context, seen position, buf []T, m mode) (int
 				continue
 			}
 		}
-		if giveWay(&q.head.Word, h) {
+		if q.head.pacer.giveWay(&q.head.Word, h, m) {
 			b.Reset()
 		}
 	}
@@ -121,7 +121,7 @@ func (q *Ring[T]) finish(ctx context.Context, w *wait.Waiter[T], woken bool, v *
 	case w == &q.tail.seat.Waiter:
 		return outcome(q.tail.seat.Rise(ctx, &q.tail.Word, seated, woken, v))
 	case w == &q.head.seat.Waiter && q.rendezvous:
-		return outcome(q.head.seat.Rise(ctx, &q.tail.Word, givers().seated, woken, nil))
+		return outcome(q.head.seat.Rise(ctx, &q.tail.Word, giverSeated, woken, nil))
 	case w == &q.head.seat.Waiter:
 		return outcome(q.head.seat.Rise(ctx, &q.head.Word, seated, woken, nil))
 	case v != nil || q.rendezvous:
