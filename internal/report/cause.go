@@ -230,17 +230,24 @@ func (e execution) explainWeakMemory(a *account) bool {
 
 // overtaken returns a write that ran before step and yet follows it in modification order.
 func (e execution) overtaken(step int) int {
-	if s := &e.Steps[step]; s.Written != "" && s.Location != trace.None {
-		for _, write := range slices.Backward(e.Locations[s.Location].Writes) {
-			if write <= step {
-				if write == step || e.Steps[write].Thread == s.Thread {
-					break
-				}
-				return write
-			}
-		}
+	if earlier, ok := e.overtakers[step]; ok {
+		return earlier
 	}
 	return trace.None
+}
+
+func findOvertakers(f *trace.Failure) map[int]int {
+	overtakers := map[int]int{}
+	for _, location := range f.Locations {
+		first := len(f.Steps) // to run, of the writes that follow
+		for _, write := range slices.Backward(location.Writes) {
+			if first < write {
+				overtakers[write] = first
+			}
+			first = min(first, write)
+		}
+	}
+	return overtakers
 }
 
 // explainSchedule tells where threads got in each other's way.

@@ -72,3 +72,10 @@ func TestLibraryFoldsAndBystandersGo(t *testing.T) {
 	f.Steps[4].Culprit, f.Steps[2].Culprit = false, true
 	wantAll(t, Text(f, Style{}), "#2  pool.go:5  add y = 1")
 }
+
+func TestOverwrittenWriteIsExplained(t *testing.T) {
+	f := failure(trace.Assertion, trace.Step{Op: "store", Written: "1"}, trace.Step{Thread: 1, Op: "store", Written: "2"})
+	f.Locations[0].Writes = []int{1, 0}
+	wantAll(t, Cause(f), "At #2 B writes x = 2, but that is ordered before the 1 that A wrote at #1", "nothing makes #1 happen before #2")
+	wantAll(t, Text(f, Style{}), "(OVERWRITTEN by #1)")
+}

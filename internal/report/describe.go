@@ -21,11 +21,12 @@ type execution struct {
 	*trace.Failure
 	sources
 	rows
-	unfolded []int // steps in libraries that the cause cites
+	overtakers map[int]int
+	unfolded   []int // steps in libraries that the cause cites
 }
 
 func describe(f *trace.Failure) execution {
-	e := execution{Failure: f, sources: newSources(f)}
+	e := execution{Failure: f, sources: newSources(f), overtakers: findOvertakers(f)}
 	e.fold(nil)
 	e.fold(e.cause().steps)
 	return e

@@ -29,7 +29,7 @@ func (e execution) remedy() *remedy {
 	case r.Changes == nil:
 		r.Summary = "No change of orderings is enough: the test fails even if they are all SeqCst."
 	case e.Fix.Verdict == "incomplete":
-		r.Summary = smallest + "passed " + executions + ", but time ran out before the search was complete."
+		r.Summary = smallest + "passed " + executions + ", but that search was cut short."
 	default:
 		r.Summary = fmt.Sprintf("%sis %s under %s, in %s.", smallest, Harmless(e.Fix.Verdict), Harmless(e.Model), executions)
 	}
