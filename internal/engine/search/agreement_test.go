@@ -4,8 +4,10 @@ import (
 	"flag"
 	"fmt"
 	"maps"
+	"slices"
 	"testing"
 
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/engine/search"
 )
@@ -114,6 +116,47 @@ func TestSamplesInventNothing(t *testing.T) {
 		for execution := range p.must(search.Sample(t.Context(), p, c, search.Mixed(1), 60)) {
 			if all[execution] != 1 {
 				return fmt.Errorf("a sample gave %q", execution)
+			}
+		}
+		return nil
+	})
+}
+
+// counted is a Strategy that reads only the newest writes, and counts its preemptions.
+type counted struct {
+	search.Strategy
+	running     graph.Thread
+	preemptions int
+}
+
+func (*counted) Staleness(int) int { return 0 }
+
+func (c *counted) Thread(ready []graph.Thread) graph.Thread {
+	t := c.Strategy.Thread(ready)
+	if t != c.running && slices.Contains(ready, c.running) {
+		c.preemptions++
+	}
+	c.running = t
+	return t
+}
+
+func TestABoundCoversEveryScheduleWithinIt(t *testing.T) {
+	eachProgram(t, 0, func(p *toy, c search.Config) error {
+		p.byOutcome = true
+		within := map[int]map[string]int{}
+		for seed := range uint64(20) {
+			s := &counted{Strategy: search.PCT(seed)}
+			sampled := p.must(search.Sample(t.Context(), p, c, s, 1))
+			if s.preemptions > 2 {
+				continue
+			}
+			if within[s.preemptions] == nil {
+				within[s.preemptions] = p.must(search.Bounded(t.Context(), p, c, s.preemptions))
+			}
+			for execution := range sampled {
+				if within[s.preemptions][execution] != 1 {
+					return fmt.Errorf("a schedule with %d preemptions gave %q", s.preemptions, execution)
+				}
 			}
 		}
 		return nil

@@ -33,7 +33,9 @@ type exhaustive struct {
 	units     int
 	inUnit    bool
 	underway  []graph.Thread // those to run first, in order
-	prober    *prober        // set if only some paths are to be walked
+
+	// gate, if set, is shown each subtree, and may expand it or leave it out.
+	gate func(cursor int, sp span) error
 }
 
 func newExhaustive(ctx context.Context, p Program, c Config) *exhaustive {
@@ -64,8 +66,8 @@ func (s *exhaustive) claim() bool {
 // in the schedule can take no more steps.
 func (s *exhaustive) visit(cursor int, sp span) error {
 	switch {
-	case s.prober != nil:
-		return s.prober.offer(cursor, sp)
+	case s.gate != nil:
+		return s.gate(cursor, sp)
 	case !s.inUnit && sp.width <= s.unitShare:
 		return s.visitUnit(cursor, sp)
 	}

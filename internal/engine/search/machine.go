@@ -51,7 +51,7 @@ func (m *machine) poll() error {
 	if m.MaxSteps > 0 && m.g.Size() > m.MaxSteps {
 		return m.stepLimit()
 	}
-	if ended := m.stats.Executions + m.stats.Discarded; m.Enough != nil && ended != m.asked {
+	if ended := m.stats.Executions + m.stats.Discarded + m.stats.Dropped; m.Enough != nil && ended != m.asked {
 		if m.asked = ended; m.Enough(m.stats) {
 			return ErrEnough
 		}

@@ -93,9 +93,15 @@ func POS(seed uint64) Strategy { return &pos{ranking: ranking{dice: dice{seed: s
 type pos struct {
 	ranking
 	ready []graph.Thread
+	// In a coarse sample, a thread keeps its priority while it uses only what no
+	// other has. Otherwise a wait of n such steps has one chance in n.
+	coarse bool
 }
 
-func (p *pos) Begin(n int) { p.begin(n) }
+func (p *pos) Begin(n int) {
+	p.begin(n)
+	p.coarse = p.IntN(2) == 0
+}
 
 func (p *pos) Thread(ready []graph.Thread) graph.Thread {
 	// Ever more seldom, so that an access can still wait out a long loop.
@@ -115,10 +121,13 @@ func (p *pos) Yields(t graph.Thread) bool {
 	return true
 }
 
-func (p *pos) Accessed(t graph.Thread, conflicts func(graph.Thread) bool) {
+func (p *pos) Accessed(t graph.Thread, shared bool, conflicts func(graph.Thread) bool) {
 	for _, u := range p.ready {
-		if u == t || conflicts(u) {
-			p.priorities[u] = 0
+		if u != t && conflicts(u) {
+			p.priorities[u], shared = 0, true
 		}
+	}
+	if shared || !p.coarse {
+		p.priorities[t] = 0
 	}
 }

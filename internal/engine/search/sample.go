@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"slices"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 )
@@ -19,9 +20,10 @@ type Strategy interface {
 	// Yields is told that the thread just picked would let others go first. If
 	// it reports true, Thread is asked again.
 	Yields(t graph.Thread) bool
-	// Accessed is told that t has made an access. It may ask, of another thread,
-	// whether the order of its next step and that access would have mattered.
-	Accessed(t graph.Thread, conflicts func(graph.Thread) bool)
+	// Accessed is told that t has made an access, and whether another thread has
+	// used that location. It may ask, of another thread, whether the order of its
+	// next step and that access would have mattered.
+	Accessed(t graph.Thread, shared bool, conflicts func(graph.Thread) bool)
 	// Staleness picks how many newer writes an access goes before, below n.
 	Staleness(n int) int
 	// Choose picks the value of a Choose, below n.
@@ -159,7 +161,8 @@ func (s *sampler) advance(t graph.Thread) error {
 	}
 	if op.IsAccess() {
 		s.latest = op
-		s.strategy.Accessed(t, s.conflicts)
+		shared := slices.ContainsFunc(s.g.Users(op.Loc), func(u graph.Accesses) bool { return u.Thread != t })
+		s.strategy.Accessed(t, shared, s.conflicts)
 	}
 	return nil
 }

@@ -11,8 +11,8 @@ import (
 // heedless is part of a Strategy that takes no notice of what threads do.
 type heedless struct{}
 
-func (heedless) Yields(graph.Thread) bool                       { return false }
-func (heedless) Accessed(graph.Thread, func(graph.Thread) bool) {}
+func (heedless) Yields(graph.Thread) bool                             { return false }
+func (heedless) Accessed(graph.Thread, bool, func(graph.Thread) bool) {}
 
 // dice makes the choices that the random strategies share. Each sample has its
 // own stream, so that it does not depend on which others were run.
