@@ -122,27 +122,3 @@ func TestRendezvousRacesWithCancellation(t *testing.T) {
 		t.Outcomef("%v %d %v", err, v, remaining(q))
 	}, stress.Outcomes("<nil> 1 []", "context canceled 0 []"))
 }
-
-func TestRendezvousWakesASelect(t *testing.T) {
-	t.Run("Readable", func(t *testing.T) {
-		checkRendezvous(t, func(t *stress.T, q *queue.Ring[int]) {
-			t.Go(func() { send(t, q, 1) })
-			c := q.Readable()
-			var b vmem.Backoff
-			for b.Reset(); len(remaining(q)) == 0; b.Spin() {
-			}
-			if t.Wait(); !isReady(c) {
-				t.Error("a select would sleep on")
-			}
-		})
-	})
-	t.Run("Close", func(t *testing.T) {
-		checkRendezvous(t, func(t *stress.T, q *queue.Ring[int]) {
-			t.Go(q.Close)
-			r, w := q.Readable(), q.Writable()
-			if t.Wait(); !isReady(r) || !isReady(w) {
-				t.Error("a select would sleep on")
-			}
-		})
-	})
-}

@@ -96,6 +96,7 @@ func (q *Ring[T]) Enqueue(ctx context.Context, v T) error {
 
 // EnqueueEvicting adds v without waiting. If the queue is full it makes room, in the same
 // step, by removing the oldest item, and returns that. Its only error is [ErrClosed].
+// It goes ahead of producers that are waiting for room.
 //
 // At capacity 0 the item that it evicts is v itself, unless a consumer is waiting.
 func (q *Ring[T]) EnqueueEvicting(v T) (oldest T, evicted bool, err error) {

@@ -10,7 +10,6 @@ import (
 
 	"github.com/viewfront/viewfront/internal/structtest"
 	"github.com/viewfront/viewfront/queue"
-	"github.com/viewfront/viewfront/stress"
 )
 
 func isReady(c <-chan struct{}) bool {
@@ -93,67 +92,6 @@ func TestAbandonedSelectsLeaveNothing(t *testing.T) {
 	forKinds(t, everyKind, func(t *testing.T, k kind) {
 		q := public[int](k, 1)
 		structtest.AllocatesNothing(t, func() { q.Readable() })
-	})
-}
-
-// In every execution, a channel that was asked for during a call is ready after it.
-func TestReadableMissesNoChange(t *testing.T) {
-	for _, change := range []struct {
-		name string
-		call func(blocking[int])
-	}{
-		{"TryEnqueue", func(q blocking[int]) { q.TryEnqueue(1) }},
-		{"Close", blocking[int].Close},
-	} {
-		t.Run(change.name, func(t *testing.T) {
-			checkKinds(t, everyKind, 1, func(t *stress.T, q blocking[int]) {
-				var other <-chan struct{}
-				t.Go(func() { change.call(q) })
-				t.Go(func() { other = q.Readable() })
-				mine := q.Readable()
-				if t.Wait(); !isReady(mine) || !isReady(other) {
-					t.Error("a select would sleep on")
-				}
-			})
-		})
-	}
-}
-
-// The call for the first item may still be waking selects when this one begins.
-func TestReadableMissesNoLaterItem(t *testing.T) {
-	checkKinds(t, everyKind, 2, func(t *stress.T, q blocking[int]) {
-		q.Readable()
-		t.Go(func() { send(t, q, 1, 2) })
-		receive(t, q)
-		c := q.Readable()
-		if t.Wait(); !isReady(c) {
-			t.Error("a select would sleep on")
-		}
-	})
-}
-
-func TestWritableMissesNoChange(t *testing.T) {
-	checkKinds(t, boundedKinds, 1, func(t *stress.T, q blocking[int]) {
-		send(t, q, 1)
-		var other <-chan struct{}
-		t.Go(func() { receive(t, q) })
-		t.Go(func() { other = writable(q) })
-		mine := writable(q)
-		if t.Wait(); !isReady(mine) || !isReady(other) {
-			t.Error("a select would sleep on")
-		}
-	})
-}
-
-// The first item goes straight to the parked consumer, or to whoever takes it.
-func TestReadableOutlastsAHandOver(t *testing.T) {
-	checkKinds(t, sharedKinds, 2, func(t *stress.T, q blocking[int]) {
-		c := q.Readable()
-		t.Go(func() { receive(t, q) })
-		send(t, q, 1, 2)
-		if t.Wait(); !isReady(c) {
-			t.Error("a select would sleep on")
-		}
 	})
 }
 

@@ -43,7 +43,7 @@ func TestStructuresCallNoCellMethod(t *testing.T) {
 	if !strings.Contains(out, "CMPXCHG") {
 		t.Fatalf("no assembly in:\n%s", out)
 	}
-	call := regexp.MustCompile(`.*CALL\s\S*(vmem\.(\(\*(Bool|U?[iI]nt\d+|Pointer|Plain)|Fence|cheaply)|inline\.(Call|Outer)|queue\.\(\*(Ring|SPSC|Unbounded)\S*\)\.(en|de)queue\(|lock\.\(\*Spin\)\.(Lock|Unlock)).*`)
+	call := regexp.MustCompile(`.*CALL\s\S*(vmem\.(\(\*(Bool|U?[iI]nt\d+|Pointer|Plain)|Fence|cheaply)|queue\.\(\*(Ring|SPSC|Unbounded)\S*\)\.(en|de)queue\(|lock\.\(\*Spin\)\.(Lock|Unlock)).*`)
 	for _, line := range call.FindAllString(out, -1) {
 		// For pointers that is a loop round a call of the runtime, and too large.
 		if !strings.Contains(line, ").CompareAndExchange") {

@@ -37,6 +37,8 @@
 // [List.Lock] and [List.Push]. A waiter that is next in line may spin after joining, on
 // [Waiter.Woken].
 //
+// A [Seat] in front of the list serves the first waiter without the lock.
+//
 // # Preemption
 //
 // Others spin while the list is locked, so the holder should not be preempted. The
@@ -48,6 +50,6 @@
 //
 // # The simulator
 //
-// In a simulation nothing spins and no waiter is reused. The rest is on vmem, and is
+// In a simulation nothing spins and no waiter but a seat's is reused. The rest is on vmem, and is
 // checked with the structure that uses it.
 package wait
