@@ -31,15 +31,15 @@ type Event struct {
 	Stamp  ID     // orders events by when they were first added
 	Serial uint64 // never reused, unlike an ID
 
+	// Futile is the search's note that the thread's next comparison blocks it if it fails.
+	Futile  int32
+	Awaited int32 // with Next: the thread to Join, or the first event of a Block
 	// Next remembers what the thread was found to do after this event, which
 	// depends on nothing that can change while the event is in the graph.
 	Next    Kind
-	Awaited int32 // with Next: the thread to Join, or the first event of a Block
-	Exposed bool  // with Next: the Block is Touched
+	Exposed bool // with Next: the Block is Touched
 	// Stale marks a read that chose an already overwritten write.
 	Stale bool
-	// Futile is the search's note that the thread's next comparison blocks it if it fails.
-	Futile int32
 
 	success   Order // the order asked for, should the read be revisited
 	position  int32 // of a write, in modification order

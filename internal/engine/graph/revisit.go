@@ -3,14 +3,25 @@ package graph
 // This file is the graph's half of TruSt (Kokologiannakis, Marmanis, Gladstein
 // and Vafeiadis, POPL 2022): a new write may revisit an earlier read.
 
-// A Writer is a thread that is about to write, with the latest events of its causal past.
+// A Writer is a thread that is about to write, and the causal past of that write.
 type Writer struct {
-	thread      Thread
-	last, after ID // last may be None, and after zero
+	thread Thread
+	events int32
+	porf   clock
 }
 
 // Writer describes t as it is about to make the write op.
-func (g *Graph) Writer(t Thread, op *Op) Writer { return Writer{t, g.Last(t), op.After} }
+func (g *Graph) Writer(t Thread, op *Op) Writer {
+	w := Writer{thread: t}
+	if last := g.Last(t); last != None {
+		w.events, w.porf = g.events[last].Index+1, g.events[last].porf
+	}
+	if op.After != 0 {
+		cause := &g.events[op.After]
+		w.porf = g.include(w.porf, cause, cause.porf)
+	}
+	return w
+}
 
 // Revisitable appends to reads those that the writer's write to l may
 // revisit: they are outside its causal past, and they and everything that the
@@ -61,14 +72,11 @@ func (g *Graph) Revisitable(writer Writer, l Loc, reads []ID) []ID {
 }
 
 // past counts the events of t in the writer's causal past.
-func (g *Graph) past(writer Writer, t Thread) (n int32) {
-	if writer.last != None {
-		n = int32(g.Caused(writer.last, t))
+func (g *Graph) past(writer Writer, t Thread) int32 {
+	if t == writer.thread {
+		return writer.events
 	}
-	if writer.after != 0 {
-		n = max(n, int32(g.Caused(writer.after, t)))
-	}
-	return n
+	return g.count(writer.porf, t)
 }
 
 // maximalSince raises stamp until every event from it on is maximal, or is in
@@ -120,6 +128,12 @@ func (g *Graph) maximal(e *Event, writer Writer) bool {
 
 func (g *Graph) precedes(w, e *Event, writer Writer) bool {
 	return w.Stamp < e.Stamp || w.Index < g.past(writer, w.Thread)
+}
+
+// MayDrop reports whether any revisit by the writer could set the update's write aside.
+func (g *Graph) MayDrop(writer Writer, update ID) bool {
+	w := &g.events[update]
+	return w.Index >= g.past(writer, w.Thread) && g.maximal(w, writer) && g.maximal(&g.events[g.threads[w.Thread].events[w.Index-1]], writer)
 }
 
 // Drops reports whether a revisit of read by the writer sets id aside.

@@ -88,6 +88,8 @@ func (s *exhaustive) expand(cursor int, sp span) error {
 		return err
 	case t != graph.NoThread:
 		return s.branch(t, cursor, sp)
+	case s.dynamic == nil:
+		return s.end(finished)
 	}
 	return s.settle(func() error { return s.visit(0, sp) }, s.end)
 }
@@ -124,8 +126,10 @@ func (s *exhaustive) drop() error {
 func (s *exhaustive) branch(t graph.Thread, cursor int, sp span) (err error) {
 	op, mark := s.op, s.g.IDs()
 	s.locate(t, &op)
-	if err := s.mirror(t, &op); err != nil {
-		return err
+	if s.Symmetry {
+		if err := s.mirror(t, &op); err != nil {
+			return err
+		}
 	}
 	switch op.Kind {
 	case graph.Read:
@@ -152,7 +156,7 @@ func (s *exhaustive) read(t graph.Thread, op *graph.Op, cursor int, sp span) err
 	for i := range n {
 		source := g.Writes(op.Loc)[newest-i]
 		// A stale read is never revisited, so it is of use only if it can stay.
-		if i > 0 && (s.blocks(t, op, source) || !g.KeepsDeferrals(t, source) || s.overtakesTwin(op, source)) {
+		if i > 0 && s.dynamic != nil && (s.blocks(t, op, source) || !g.KeepsDeferrals(t, source) || s.overtakesTwin(op, source)) {
 			continue
 		}
 		id := g.AddRead(t, op, source)
@@ -189,9 +193,13 @@ func (s *exhaustive) write(t graph.Thread, op *graph.Op, cursor int, sp span) er
 	g := s.g
 	low, high := s.places(t, op)
 	first, writer := len(s.reads), g.Writer(t, op)
+	// If two updates read one write, only a revisit that drops the other helps.
+	contested := op.Exclusive && g.Taken(op.Loc, low)
+	if contested && !g.MayDrop(writer, g.Writes(op.Loc)[low+1]) {
+		return nil
+	}
 	s.reads = g.Revisitable(writer, op.Loc, s.reads)
-	if op.Exclusive && g.Taken(op.Loc, low) {
-		// Two updates read one write. Only a revisit that drops the other helps.
+	if contested {
 		rival, kept := g.Writes(op.Loc)[low+1], s.reads[:first]
 		for _, r := range s.reads[first:] {
 			if g.Drops(writer, r, rival) {
@@ -213,7 +221,7 @@ func (s *exhaustive) write(t graph.Thread, op *graph.Op, cursor int, sp span) er
 		g.Pop()
 	}
 	for i := range revisits {
-		if err := s.revisit(t, op, s.reads[first+i], sp.part(forward+i, forward+revisits)); err != nil {
+		if err := s.revisit(t, writer, op, s.reads[first+i], sp.part(forward+i, forward+revisits)); err != nil {
 			return err
 		}
 	}
@@ -222,9 +230,9 @@ func (s *exhaustive) write(t graph.Thread, op *graph.Op, cursor int, sp span) er
 }
 
 // revisit explores the graphs in which an earlier read sees t's new write.
-func (s *exhaustive) revisit(t graph.Thread, op *graph.Op, read graph.ID, sp span) error {
+func (s *exhaustive) revisit(t graph.Thread, writer graph.Writer, op *graph.Op, read graph.ID, sp span) error {
 	g := s.g
-	mark := g.Cut(g.Writer(t, op), read)
+	mark := g.Cut(writer, read)
 	low, high := s.places(t, op)
 	r := g.Event(read)
 	low = max(low, s.checker.Floor(r.Thread, &r.Op))

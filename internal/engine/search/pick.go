@@ -29,7 +29,7 @@ func (s *exhaustive) pick(cursor int) (graph.Thread, int, error) {
 		case err != nil:
 			return t, cursor, err
 		case !ready:
-		case s.awaitsTwin(t):
+		case s.Symmetry && s.awaitsTwin(t):
 			held = true
 		case s.dynamic == nil || !s.premature(t, &s.op):
 			return t, cursor, nil

@@ -50,7 +50,7 @@ type Config struct {
 	// MaxSteps bounds the events of one execution. Zero means no bound.
 	MaxSteps int
 	// Symmetry lets an exhaustive search leave out the executions that differ from
-	// another only by swapping twins: see graph.Op.Twin.
+	// another only by swapping twins, which a Dynamic may have: see graph.Op.Twin.
 	Symmetry bool
 	// Claim, if set, divides an exhaustive search. It is asked once about each
 	// unit, in rising order, and only the units that it accepts are explored.

@@ -21,9 +21,6 @@ var ErrAsymmetric = errors.New("threads that began alike did not behave alike: t
 
 // tiedTo returns t's elder twin if they have done the same so far, or else NoThread.
 func (s *exhaustive) tiedTo(t graph.Thread) graph.Thread {
-	if !s.Symmetry {
-		return graph.NoThread
-	}
 	g := s.g
 	events := g.Events(t)
 	if len(events) == 0 {
