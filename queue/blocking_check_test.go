@@ -296,3 +296,13 @@ func TestCloseAmongManyCalls(t *testing.T) {
 		}
 	})
 }
+
+// One producer finds a segment only through the cursor that the other moved.
+func TestProducersShareNewSegments(t *testing.T) {
+	checkKinds(t, []kind{unbounded}, 1, func(t *stress.T, q blocking[int]) {
+		t.Go(func() { send(t, q, 1, 2) })
+		send(t, q, 3)
+		t.Wait()
+		t.Outcomef("%v", remaining(q))
+	}, stress.Outcomes("[1 2 3]", "[1 3 2]", "[3 1 2]"))
+}

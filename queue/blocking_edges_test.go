@@ -95,3 +95,19 @@ func TestEdgeBetweenARingsConsumers(t *testing.T) {
 		}
 	}, stress.Outcomes("true"))
 }
+
+// The first item never enters the ring if it finds the consumer parked.
+func TestEdgeFromAHandOverToALaterEnqueue(t *testing.T) {
+	checkKinds(t, []kind{ring}, 2, func(t *stress.T, q blocking[int]) {
+		var note vmem.Plain[bool]
+		var first vmem.Int64
+		t.Go(func() { first.Store(int64(receive(t, q)), vmem.Relaxed) })
+		t.Go(func() {
+			note.Set(true)
+			send(t, q, 1)
+		})
+		if send(t, q, 2); first.Load(vmem.Relaxed) == 1 {
+			t.Outcomef("%v", note.Get())
+		}
+	}, stress.Outcomes("true"))
+}
