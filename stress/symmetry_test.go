@@ -76,3 +76,25 @@ func TestTwinsKeepEveryOutcome(t *testing.T) {
 		t.Outcomef("%d", n.Load(vmem.Relaxed))
 	}, stress.Outcomes("1", "2", "3"))
 }
+
+type ticketLock struct{ next, serving vmem.Uint32 }
+
+func (l *ticketLock) Lock() {
+	ticket := l.next.Add(1, vmem.Relaxed) - 1
+	var b vmem.Backoff
+	for b.Reset(); l.serving.Load(vmem.Acquire) != ticket; b.Spin() {
+	}
+}
+
+func (l *ticketLock) Unlock() { l.serving.Add(1, vmem.Release) }
+
+// This is the example of docs/scale.md.
+func TestSevenTwinsTakeALock(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		l := new(ticketLock)
+		var total vmem.Plain[int]
+		for range 7 {
+			t.Go(func() { l.Lock(); total.Set(total.Get() + 1); l.Unlock() })
+		}
+	})
+}
