@@ -95,13 +95,22 @@ func (s *segment[T]) awaitSuccessor() *segment[T] {
 	}
 }
 
-// extend returns the next segment, adding one if need be. Each is twice the size
-// of the last, up to maxSize, so that a queue which is little used stays small.
+// extend returns the next segment, adding one if need be.
 func (s *segment[T]) extend(maxSize int) *segment[T] {
 	if next := s.successor(); next != nil {
 		return next
 	}
-	next := newSegment[T](s.end(), min(2*len(s.slots), maxSize))
+	return s.link(s.sequel(maxSize))
+}
+
+// sequel makes a segment to follow s. Each is four times the size of the last, up to
+// maxSize, so that a queue which is little used stays small.
+func (s *segment[T]) sequel(maxSize int) *segment[T] {
+	return newSegment[T](s.end(), min(4*len(s.slots), maxSize))
+}
+
+// link makes next follow s, unless another segment does, and returns the one that does.
+func (s *segment[T]) link(next *segment[T]) *segment[T] {
 	if s.next.CompareAndSwap(nil, next, vmem.Release, vmem.Relaxed) { // publishes next
 		return next
 	}

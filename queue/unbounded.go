@@ -143,6 +143,9 @@ func (q *Unbounded[T]) Dequeue(ctx context.Context) (v T, err error) {
 	if ok {
 		return v, nil
 	}
+	if s := q.first.load(); wait.Native && s.successor() == nil && h != s.start.Get() {
+		q.lookAhead(s, h)
+	}
 	// A consumer that is only woken always looks again, even if ctx has ended since: it
 	// may be the only one woken for an item.
 	if q.tail.Load(vmem.Relaxed) == h && q.seat.Sit(ctx, &q.tail, h, h|seated, nil) {

@@ -16,6 +16,16 @@ func (q *Unbounded[T]) reserve(n int) {
 	}
 }
 
+// lookAhead adds the segment after s if the queue is empty at h. A consumer with nothing
+// to do thus spares the next burst of items the allocation and its page faults.
+func (q *Unbounded[T]) lookAhead(s *segment[T], h position) {
+	if distance(h, q.tail.Load(vmem.Relaxed)) <= 0 {
+		next := s.sequel(q.maxSegment)
+		vmem.ClearAll(next.slots)
+		s.link(next)
+	}
+}
+
 // pushAll is push for a batch.
 //
 //go:nosplit
