@@ -1,0 +1,13 @@
+//go:build vfhooks
+
+package gate
+
+import _ "unsafe" // for go:linkname
+
+// Linked reports whether the runtime has hooks.
+const Linked = true
+
+// Hooks is the runtime's table.
+//
+//go:linkname Hooks runtime.Sim
+var Hooks Table

@@ -1,0 +1,9 @@
+//go:build !vfhooks
+
+package gate
+
+// Linked reports whether the runtime has hooks.
+const Linked = false
+
+// Hooks is the runtime's table.
+var Hooks Table
