@@ -194,7 +194,7 @@ var clocks = []hook{
 var randomness = []hook{
 	always("runtime", "bootstrapRand", "if !mainStarted { return simBootstrapRand() }"),
 	always("runtime", "maps_rand", "if raceenabled { return 0x243f6a8885a308d3 }"),
-	always("runtime", "rand", "if SimOn() || simInSetup() { return SimRandom() }"),
+	always("runtime", "rand", "if SimOn() || getg().goid == 1 && !simSetup.over.Load() { return SimRandom() }"),
 	draw("math/rand", "Rand.Int63n", "*runtimeSource", "simDraw($1, `Int63n`)"),
 	draw("math/rand", "Rand.Int31n", "*runtimeSource", "int32(simDraw(int64($1), `Int31n`))"),
 	draw("math/rand", "Rand.int31n", "*runtimeSource", "int32(simDraw(int64($1), `Int31n`))"),

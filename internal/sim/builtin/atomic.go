@@ -1,0 +1,53 @@
+package builtin
+
+import (
+	"unsafe"
+
+	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/gate"
+)
+
+// Every operation of sync/atomic is sequentially consistent.
+
+func atomicWord(op uint8, p unsafe.Pointer, size uintptr, a, b uint64) uint64 {
+	if size == 4 {
+		return uint64(apply(sim.Running(), op, (*int32)(p), int32(a), int32(b)))
+	}
+	return uint64(apply(sim.Running(), op, (*int64)(p), int64(a), int64(b)))
+}
+
+func apply[W int32 | int64](t *sim.Thread, op uint8, p *W, a, b W) W {
+	switch op {
+	case gate.AtomicLoad:
+		return sim.Load(t, p, sim.SeqCst)
+	case gate.AtomicStore:
+		sim.Store(t, p, a, sim.SeqCst)
+	case gate.AtomicSwap:
+		return sim.Swap(t, p, a, sim.SeqCst)
+	case gate.AtomicAdd:
+		return sim.Add(t, p, a, sim.SeqCst)
+	case gate.AtomicAnd:
+		return sim.And(t, p, a, sim.SeqCst)
+	case gate.AtomicOr:
+		return sim.Or(t, p, a, sim.SeqCst)
+	case gate.AtomicCompareAndSwap:
+		if sim.CompareAndSwap(t, p, a, b, sim.SeqCst, sim.SeqCst) {
+			return 1
+		}
+	}
+	return 0
+}
+
+func atomicPointer(op uint8, p *unsafe.Pointer, a, b unsafe.Pointer) unsafe.Pointer {
+	switch t := sim.Running(); op {
+	case gate.AtomicLoad:
+		return sim.LoadPointer(t, p, sim.SeqCst)
+	case gate.AtomicSwap:
+		return sim.SwapPointer(t, p, b, sim.SeqCst)
+	case gate.AtomicCompareAndSwap:
+		return sim.CompareAndExchangePointer(t, p, a, b, sim.SeqCst, sim.SeqCst)
+	default:
+		sim.StorePointer(t, p, b, sim.SeqCst)
+		return nil
+	}
+}

@@ -1,0 +1,60 @@
+// Package builtin is what Go builds in, on the simulator: goroutines, channels, locks,
+// timers, map order and random numbers.
+//
+// Each of its entry points answers a hook in the runtime or the standard library, so
+// it works only in a build with hooks. An object's state is kept beside it, as a
+// companion, and lasts for one execution.
+package builtin
+
+import (
+	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/gate"
+)
+
+// Install connects the hooks to the simulator.
+func Install() {
+	sim.Install(sim.Builtins{Begin: beginExecution, ClosedCell: closedCell})
+	h := &gate.Hooks
+	h.Atomic, h.AtomicPointer = atomicWord, atomicPointer
+	h.Go, h.Goroutines, h.Stack, h.Procs = goStatement, countGoroutines, stack, procs
+	h.MakeChan, h.Select, h.Close, h.Len = makeChannel, selectCase, closeChannel, channelLength
+	h.Sync, h.Pool = syncOperation, poolOperation
+	h.Now, h.Deadline, h.Sleep, h.NewTimer, h.SetTimer = now, deadline, sleep, newTimer, setTimer
+	h.RunBubble, h.WaitBubble, h.InBubble = runBubble, waitBubble, inBubble
+	h.Order, h.Choose, h.Draw = order, chooseInRange, draw
+	h.Weak, h.Finalizer, h.Collect = makeWeak, setFinalizer, collect
+	h.Leftover = leftover
+}
+
+// execution is what the goroutines of one execution share.
+var execution struct {
+	procs      int
+	weak       map[uintptr]*weakHandle
+	finalizers bool
+	bubbles    []*bubble
+	snapshot   snapshot
+}
+
+// setup is what initialisers and TestMain left running.
+var setup struct {
+	residents []gate.Resident
+	timers    []gate.Timer
+}
+
+// TakeSetup makes the goroutines and timers that were started before the tests take
+// part in the searches that follow.
+func TakeSetup() { setup.residents, setup.timers = gate.Hooks.Setup() }
+
+func beginExecution(main *sim.Thread) {
+	clear(execution.weak)
+	execution.procs, execution.finalizers, execution.bubbles = 0, false, execution.bubbles[:0]
+	execution.snapshot = snapshot{}
+	g := goroutineOf(main)
+	for _, t := range setup.timers {
+		g.adoptTimer(t)
+	}
+	for _, r := range setup.residents {
+		resident := main.GoStatement(r.Func, r.PC)
+		resident.SetResident()
+	}
+}

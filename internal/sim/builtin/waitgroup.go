@@ -1,0 +1,140 @@
+package builtin
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/viewfront/viewfront/internal/sim"
+)
+
+// group is the state of a sync.WaitGroup.
+//
+// With one counter, the search would try the n! orders of n calls of Done, which
+// nothing can tell apart. So each unit that is added gets a cell of its own, and
+// the counter is the number of units still open. A goroutine that adds units
+// deals them to the goroutines that it starts. That is only a guess at who will
+// call Done: a goroutine without an open unit closes any other.
+type group struct {
+	object unsafe.Pointer
+	open   uint32 // as in the object's own word, which a copy takes with it
+	count  uint32 // a cell: the length of units
+	units  []*unit
+	waits  []sim.Point // where calls of Wait began
+	bubble *bubble     // of the latest Add
+}
+
+// The offsets of a WaitGroup's words.
+const (
+	groupCounter   = 4
+	groupSemaphore = 8
+)
+
+func (g *goroutine) group(p unsafe.Pointer) *group {
+	g.Touch(p, groupSemaphore, sim.AtomicWrite)
+	holder, open := sim.Companion[*group](g.Thread, p), *field(p, groupCounter)
+	if *holder == nil || (*holder).open != open {
+		*holder = &group{object: p, open: open, count: open, units: newUnits(int(int32(open)))}
+	}
+	return *holder
+}
+
+// A groupShare is what one goroutine knows of a WaitGroup.
+type groupShare struct {
+	group   *group
+	units   []*unit // that it added or was dealt
+	dealer  bool
+	closed  int // the group's units before this one are known to be closed
+	awaited int // and it has waited for those before this one
+}
+
+// deal gives away the newest unit, so that a goroutine keeps the one that it was dealt.
+func (s *groupShare) deal() *groupShare {
+	last := len(s.units) - 1
+	dealt := &groupShare{group: s.group, units: []*unit{s.units[last]}, closed: s.closed, awaited: s.awaited}
+	s.units = s.units[:last]
+	return dealt
+}
+
+func (gr *group) shareOf(g *goroutine) *groupShare {
+	for _, s := range slices.Backward(g.groups) {
+		if s.group == gr {
+			return s
+		}
+	}
+	s := &groupShare{group: gr}
+	g.groups = append(g.groups, s)
+	return s
+}
+
+func (gr *group) add(g *goroutine, delta int) (misuse string) {
+	if delta == 0 {
+		return ""
+	}
+	g.Progress()
+	s := gr.shareOf(g)
+	if delta > 0 {
+		gr.grow(g, s, delta)
+	}
+	for i := delta; i < 0; i++ {
+		done := g.Signal()
+		if !closeOwn(g, &s.units, done) && !gr.find(g, &s.closed, func(u *unit) bool { return u.close(g, done) }) {
+			return "sync: negative WaitGroup counter"
+		}
+	}
+	gr.open += uint32(delta)
+	g.Put(field(gr.object, groupCounter), gr.open)
+	return ""
+}
+
+func (gr *group) grow(g *goroutine, s *groupShare, n int) {
+	sim.Add(g.Thread, &gr.count, uint32(n), sim.Serial)
+	earlier, added, other := gr.units, newUnits(n), gr.bubble
+	gr.units, gr.bubble = append(gr.units, added...), g.bubble
+	s.units, s.dealer = append(s.units, added...), true
+
+	waited := slices.ContainsFunc(gr.waits, func(p sim.Point) bool { return !g.Follows(p) })
+	if !waited && other == g.bubble {
+		return
+	}
+	fromZero := !slices.ContainsFunc(earlier[min(s.closed, len(earlier)):], func(u *unit) bool { return u.isOpen(g) })
+	switch {
+	case !fromZero && other != g.bubble:
+		g.fatal("sync: WaitGroup.Add called from inside and outside a synctest bubble")
+	case fromZero && waited:
+		// An Add that starts from zero must be ordered with every Wait. Go's race
+		// detector says so by the same pretended accesses.
+		g.Touch(unsafe.Add(gr.object, groupSemaphore), 4, sim.PlainRead)
+	}
+}
+
+// find calls f on each unit from *next on, including those added meanwhile, until it reports true.
+func (gr *group) find(g *goroutine, next *int, f func(*unit) bool) bool {
+	for {
+		n := int(sim.Load(g.Thread, &gr.count, sim.Serial))
+		if n <= *next {
+			return false
+		}
+		for *next < n {
+			u := gr.units[*next]
+			if *next++; f(u) {
+				return true
+			}
+		}
+	}
+}
+
+func (gr *group) wait(g *goroutine) {
+	g.Touch(unsafe.Add(gr.object, groupSemaphore), 4, sim.AtomicWrite)
+	begun := g.Point()
+	sim.Add(g.Thread, &gr.count, 0, sim.Serial)
+	gr.waits = append(slices.DeleteFunc(gr.waits, func(p sim.Point) bool { return p.Thread == begun.Thread }), begun)
+	if g.bubble != nil && g.bubble == gr.bubble {
+		g.Waits(sim.Wait{State: "sync.WaitGroup.Wait", Leaks: true, Durable: true})
+	}
+	s := gr.shareOf(g)
+	gr.find(g, &s.awaited, func(u *unit) bool {
+		u.await(g, "sync.WaitGroup.Wait")
+		return false
+	})
+	s.closed, s.units = max(s.closed, s.awaited), nil
+}
