@@ -131,7 +131,7 @@ var channels = []hook{
 	inRuntime("makechan", "return simMakeChan($1, $2)"),
 	inRuntime("chansend", "return simSend($*)"),
 	inRuntime("chanrecv", "return simReceive($*, $pc)"),
-	inRuntime("closechan", "simClose($1, $pc); return"),
+	inRuntime("closechan", "simClose($1); return"),
 	inRuntime("chanlen", "return Sim.Len(simunsafe.Pointer($1))"),
 	inRuntime("selectgo", "return simSelect(simunsafe.Pointer($1), $4, $5, $6, $pc)"),
 	inRuntime("block", "simSelect(nil, 0, 0, true, $pc)"),

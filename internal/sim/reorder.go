@@ -67,7 +67,7 @@ func (t *Thread) reorder(operation trace.Operation, written Order) Order {
 // siteOf returns the line that passed an order to vmem, or nothing if the order is
 // one of vmem's own.
 func siteOf(path callPath) trace.Site {
-	sources := frames(slices.DeleteFunc(path[:], func(pc uintptr) bool { return pc == 0 }))
+	sources := sourcesOf(slices.DeleteFunc(path[:], func(pc uintptr) bool { return pc == 0 }))
 	user := slices.IndexFunc(sources, func(s trace.Source) bool { return !isHidden(s) })
 	if user < 1 {
 		return trace.Site{}

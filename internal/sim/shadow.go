@@ -1,9 +1,12 @@
 package sim
 
 import (
+	"strings"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/arena"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -12,81 +15,188 @@ const granule = 8
 // shadow finds data races. For each granule of memory it lists the accesses
 // that no later one has made redundant.
 type shadow struct {
-	granules table[int32] // the first record, or zero
-	records  []record
-	free     int32
+	old     table[oldGranule] // the arena has its own words
+	records []record
+	free    uint32
 }
+
+// A list is the number of its first record, or zero, and the flag hasCell.
+type list = uint32
+
+const hasCell list = 1 << 31
+
+type oldGranule struct {
+	list   list
+	saved  uint8 // the bytes that the undo log has
+	byUser bool  // the user's own code has written to it
+}
+
+// AccessKind is how memory is touched.
+type AccessKind uint8
+
+// Two accesses race unless both read, or both are atomic.
+const (
+	PlainRead AccessKind = iota
+	PlainWrite
+	AtomicRead
+	AtomicWrite
+)
+
+func (k AccessKind) writes() bool { return k&PlainWrite != 0 }
+func (k AccessKind) atomic() bool { return k&AtomicRead != 0 }
 
 type record struct {
-	thread        *Thread
-	index         int32 // it happens before whatever this event of its thread does
-	next          int32
-	step          int32 // in the trace
-	bytes         uint8
-	write, atomic bool
+	thread  graph.Thread
+	index   int32 // it happens before whatever this event of its thread does
+	next    uint32
+	ordinal uint32 // among its thread's accesses
+	bytes   uint8
+	kind    AccessKind
 }
 
+// An accessName tells an access from the others, in any order of one execution.
+type accessName struct {
+	lineage uint64
+	ordinal uint32
+}
+
+func pointerTo(address uintptr) unsafe.Pointer { return unsafe.Pointer(arena.At[byte](address)) }
+
 func (s *shadow) reset() {
-	s.granules.reset()
+	s.old.reset()
 	s.records, s.free = append(s.records[:0], record{}), 0
 }
 
-// plain checks a non-atomic access by the running thread t.
-func (s *shadow) plain(t *Thread, p unsafe.Pointer, size uintptr, write bool, step int) {
-	if f := s.check(p, size, record{thread: t, index: int32(t.steps), step: int32(step), write: write}); f != nil {
-		t.stop(f)
-	}
-}
-
-// atomic checks the atomic access that t has just been fed.
-func (s *shadow) atomic(t *Thread) {
-	size := [...]uintptr{word32: 4, word64: 8, pointer: unsafe.Sizeof(uintptr(0)), boxed: 1}[t.access.shape]
-	e := t.run.g.Event(t.last)
-	if e.Order == Serial {
-		return // the cells of simulated objects are never accessed plainly
-	}
-	now := record{thread: t, index: e.Index, write: e.Kind == graph.Write, atomic: true}
-	if t.run.tracer != nil {
-		now.step = int32(len(t.run.tracer.steps) - 1)
-	}
-	if f := s.check(t.access.address, size, now); f != nil {
-		t.halt(f)
-	}
-}
-
-func (s *shadow) check(p unsafe.Pointer, size uintptr, now record) *failure {
-	for address, end := uintptr(p), uintptr(p)+size; address < end; {
-		base := address &^ (granule - 1)
-		stop := min(base+granule, end)
-		now.bytes = uint8((1<<(stop-address) - 1) << (address - base))
-		if earlier := s.enter(base, p, now); earlier != nil {
-			f := &failure{Violation{Kind: trace.Race, Message: "data race"}, []*Thread{earlier.thread, now.thread}}
-			if tracer := now.thread.run.tracer; tracer != nil {
-				f.Message = tracer.race(int(earlier.step), int(now.step))
-			}
-			return f
+// listAt returns the list of the granule at base.
+func (s *shadow) listAt(base, address uintptr) *list {
+	if gate.Linked {
+		if arena.Contains(base) {
+			return arena.Shadow(base)
 		}
-		address = stop
+		return &s.old.enter(base, nil).list
+	}
+	return &s.old.enter(base, pointerTo(address)).list
+}
+
+// Touch checks an access that an operation of the library stands for.
+func (t *Thread) Touch(p unsafe.Pointer, size uintptr, kind AccessKind) {
+	t.touch(uintptr(p), size, kind, false)
+}
+
+// touch checks an access by the running thread t. shown is whether a trace wants it even if it does not race.
+func (t *Thread) touch(address, size uintptr, kind AccessKind, shown bool) {
+	t.accesses++
+	r := t.run
+	tr, name := r.tracer, accessName{t.lineage, t.accesses}
+	if tr != nil && (shown && len(tr.accesses) < mostTraced || name == tr.wanted) {
+		tr.accesses[name] = t.traceAccess(address, size, kind)
+	}
+	earlier := r.shadow.check(t, address, size, record{thread: t.id, index: int32(t.steps), ordinal: t.accesses, kind: kind})
+	if earlier == nil {
+		return
+	}
+	if _, ok := tr.stepAt(name); tr != nil && !ok {
+		tr.accesses[name] = t.traceAccess(address, size, kind)
+	}
+	t.stop(t.race(earlier))
+}
+
+func (t *Thread) traceAccess(address, size uintptr, kind AccessKind) int {
+	op := "read"
+	if kind.writes() {
+		op = "write"
+	}
+	return t.run.tracer.memory(t, op, pointerTo(address), size)
+}
+
+func (tr *tracer) stepAt(name accessName) (step int, ok bool) {
+	if tr != nil {
+		step, ok = tr.accesses[name]
+	}
+	return step, ok
+}
+
+// touchShown is touch for an access that is the trace's latest step already, if there is a trace.
+func (t *Thread) touchShown(address, size uintptr, kind AccessKind, index int) *failure {
+	t.accesses++
+	if tr := t.run.tracer; tr != nil {
+		tr.accesses[accessName{t.lineage, t.accesses}] = len(tr.steps) - 1
+	}
+	if earlier := t.run.shadow.check(t, address, size, record{thread: t.id, index: int32(index), ordinal: t.accesses, kind: kind}); earlier != nil {
+		return t.race(earlier)
 	}
 	return nil
 }
 
-// enter adds now to a granule's list, or returns a record that it races with.
-func (s *shadow) enter(base uintptr, alive unsafe.Pointer, now record) *record {
-	t := now.thread
-	first := s.granules.enter(base, alive)
-	for link := first; *link != 0; {
+// touchCell checks the atomic access that t has just been fed.
+func (t *Thread) touchCell() {
+	e := t.run.g.Event(t.last)
+	if e.Order == Serial {
+		return // the cells of simulated objects are never accessed plainly
+	}
+	kind := AtomicRead
+	if e.Kind == graph.Write {
+		kind = AtomicWrite
+	}
+	if f := t.touchShown(uintptr(t.access.address), t.access.shape.size(), kind, int(e.Index)); f != nil {
+		t.halt(f)
+	}
+}
+
+// race describes the race between t's latest access and an earlier one.
+func (t *Thread) race(earlier *record) *failure {
+	other := t.run.threads[earlier.thread]
+	f := &failure{Violation: Violation{Kind: trace.Race, Message: "data race"}, threads: []*Thread{other, t}}
+	tr, first := t.run.tracer, accessName{other.lineage, earlier.ordinal}
+	if step, ok := tr.stepAt(first); ok {
+		f.Message = strings.Clone(tr.race(step, tr.accesses[accessName{t.lineage, t.accesses}]))
+	} else {
+		f.untraced = first
+	}
+	return f
+}
+
+// check adds an access to the lists of its granules, or returns a record that it races with.
+func (s *shadow) check(t *Thread, address, size uintptr, now record) *record {
+	for base := address &^ (granule - 1); base < address+size; base += granule {
+		now.bytes = bytesIn(base, address, size)
+		first := s.listAt(base, address)
+		if *first&hasCell != 0 && now.kind == PlainWrite {
+			t.run.memory.forget(base, now.bytes)
+		}
+		if earlier := s.enter(t, first, now); earlier != nil {
+			return earlier
+		}
+	}
+	return nil
+}
+
+// overwrite is check for a write that nothing can race with.
+func (s *shadow) overwrite(r *Run, address, size uintptr) {
+	for base := address &^ (granule - 1); base < address+size; base += granule {
+		if *s.listAt(base, address)&hasCell != 0 {
+			r.memory.forget(base, bytesIn(base, address, size))
+		}
+	}
+}
+
+func (s *shadow) enter(t *Thread, first *list, now record) *record {
+	head := *first &^ hasCell
+	if latest := &s.records[head]; head != 0 && latest.thread == now.thread && latest.index == now.index && latest.kind == now.kind && latest.bytes&now.bytes == now.bytes {
+		return nil
+	}
+	for link := &head; *link != 0; {
 		old := &s.records[*link]
 		if old.bytes&now.bytes == 0 {
 			link = &old.next
 			continue
 		}
-		ordered := old.thread == t || t.steps > 0 && t.run.g.Seen(t.last, old.thread.id) > int(old.index)
-		if !ordered && (old.write || now.write) && !(old.atomic && now.atomic) {
+		ordered := old.thread == now.thread || t.steps > 0 && t.run.g.Seen(t.last, old.thread) > int(old.index)
+		if !ordered && (old.kind.writes() || now.kind.writes()) && !(old.kind.atomic() && now.kind.atomic()) {
 			return old
 		}
 		// Whatever would race with old now races with now as well.
-		if ordered && (now.write || !old.write) && (old.atomic || !now.atomic) {
+		if ordered && (now.kind.writes() || !old.kind.writes()) && (old.kind.atomic() || !now.kind.atomic()) {
 			old.bytes &^= now.bytes
 		}
 		if old.bytes == 0 {
@@ -95,18 +205,12 @@ func (s *shadow) enter(base uintptr, alive unsafe.Pointer, now record) *record {
 			link = &old.next
 		}
 	}
-	if now.write && !now.atomic && t.run.OrdinaryGo {
-		for offset := uintptr(0); offset < granule; offset += 4 {
-			if now.bytes>>offset&0xF != 0 {
-				t.run.memory.forget(base + offset)
-			}
-		}
-	}
-	now.next = *first
-	if *first = s.free; s.free == 0 {
-		*first, s.records = int32(len(s.records)), append(s.records, now)
+	now.next = head
+	if head = s.free; head == 0 {
+		head, s.records = uint32(len(s.records)), append(s.records, now)
 	} else {
-		s.free, s.records[*first] = s.records[*first].next, now
+		s.free, s.records[head] = s.records[head].next, now
 	}
+	*first = *first&hasCell | head
 	return nil
 }

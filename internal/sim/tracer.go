@@ -27,7 +27,7 @@ type tracer struct {
 	sites     []trace.Site
 	unwritten int                       // see noteWritten
 	boxes     map[unsafe.Pointer]string // the values of boxed cells
-	stacks    map[[32]uintptr]caller
+	stacks    map[[64]uintptr]caller
 	spun      bool // a spin loop has blocked
 }
 
@@ -73,7 +73,7 @@ func newTracer() *tracer {
 	return &tracer{
 		stepOf: map[graph.ID]int{}, byAddress: map[unsafe.Pointer]int{}, byLoc: map[graph.Loc]int{},
 		names: map[unsafe.Pointer]string{}, objects: map[string]int{}, boxes: map[unsafe.Pointer]string{},
-		stacks: map[[32]uintptr]caller{}, unwritten: trace.None,
+		stacks: map[[64]uintptr]caller{}, unwritten: trace.None,
 	}
 }
 
@@ -105,11 +105,11 @@ func (tr *tracer) add(t *Thread, stack []uintptr, step trace.Step) *traced {
 }
 
 func (tr *tracer) caller(stack []uintptr) caller {
-	var key [32]uintptr
+	var key [64]uintptr
 	copy(key[:], stack)
 	c, ok := tr.stacks[key]
 	if !ok {
-		sources := frames(stack)
+		sources := sourcesOf(stack)
 		if i := slices.IndexFunc(sources, func(s trace.Source) bool { return !isHidden(s) }); i > 0 {
 			c.callee = sources[i-1].Function
 			c.stack = slices.DeleteFunc(sources, isHidden)

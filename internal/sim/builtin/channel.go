@@ -70,7 +70,7 @@ func makeChannel(p unsafe.Pointer) {
 	if native.Cap == 0 && native.ElemSize == 0 {
 		var maker site.Owner
 		c.madeAt, maker = site.Caller()
-		c.signal = maker == site.Context || !g.Recall(c.madeAt)
+		c.signal = maker == site.Context || c.madeAt != 0 && !g.Recall(c.madeAt)
 	}
 }
 
@@ -219,12 +219,12 @@ func (op *operation) complete(g *goroutine, why string) {
 	}
 }
 
-func closeChannel(p unsafe.Pointer, pc uintptr) bool {
+func closeChannel(p unsafe.Pointer) bool {
 	g, entry := enter()
 	defer entry.Leave()
 	c := g.use(p, "close of")
 	g.Progress()
-	g.Touch(p, 1, sim.AtomicWrite) // two closes do not race: the second panics
+	g.Touch(p, 1, sim.AtomicWrite) // it races with a send, but a second close just panics
 	defer g.Begin("close").End()
 	if c.signal {
 		return sim.CompareAndSwap(g.Thread, &c.isClosed, 0, 1, sim.SeqCst, sim.Serial)

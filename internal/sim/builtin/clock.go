@@ -27,11 +27,10 @@ func (g *goroutine) blockUntil(since sim.Point, why string, alarm sim.Alarm) {
 func now() (sec int64, nsec int32, mono int64) {
 	g, entry := enter()
 	defer entry.Leave()
+	g.LoopPoint(0)
 	if b := g.bubble; b != nil {
-		g.LoopPoint(0)
 		return b.now / 1e9, int32(b.now % 1e9), 0
 	}
-	g.LoopPoint(0)
 	g.PollsClock()
 	mono = g.Tick()
 	wall := g.Run().WallAt(mono)

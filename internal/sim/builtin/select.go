@@ -100,7 +100,7 @@ func selectCase(cases []gate.Case, sends int, block bool) (int, unsafe.Pointer, 
 		return -1, nil, false
 	}
 	if op.channel.timer != nil && cases[op.index].Elem != nil {
-		g.ReadsClock()
+		g.PollsClock()
 	}
 	return op.index, op.value, op.ok
 }

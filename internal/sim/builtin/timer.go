@@ -142,6 +142,7 @@ func (t *timer) await(s **setting) (fired bool) {
 	defer g.Begin("timer fires").End()
 	mine := *s
 	g.Waits(sim.Wait{State: "sleep", Durable: true})
+	g.UsesTimer()
 	g.early(mine.when)
 	for g.clock() < mine.when {
 		g.blockUntil(g.Point(), "its time", sim.Alarm{When: mine.when, Dropped: &mine.dropped})
@@ -168,7 +169,6 @@ func (s *selection) dueTimers(waited bool) (due []*operation) {
 	for _, op := range s.timers {
 		op.setting, op.channel.timer.waiter = op.channel.timer.load(s.goroutine), s.goroutine
 	}
-	s.UsesTimer()
 	limit := s.clock()
 	if first := s.firstTimer(); first != nil && waited && s.bubble == nil {
 		limit = min(limit, later(first.setting.when, sim.Together))
@@ -227,7 +227,8 @@ func (op *operation) takeTick(g *goroutine) bool {
 	if !t.replace(g, s, s.next(g, g.clock())) {
 		return false
 	}
-	if g.Sync(s.setter); s.period == 0 && !g.InRound(s.setter) && !g.IsOwn(s.setter) {
+	g.UsesTimer()
+	if g.Sync(s.setter); s.period == 0 && !g.IsOwn(s.setter) {
 		g.Progress()
 	}
 	tick := g.timeAt(s.when)

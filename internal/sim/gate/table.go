@@ -66,7 +66,7 @@ type Calls struct {
 	MakeChan func(c unsafe.Pointer)
 	// Select returns the case that went, or -1, and for a receive the boxed value.
 	Select func(cases []Case, sends int, block bool) (chosen int, value unsafe.Pointer, ok bool)
-	Close  func(c unsafe.Pointer, pc uintptr) bool
+	Close  func(c unsafe.Pointer) bool
 	Len    func(c unsafe.Pointer) int
 	// Sync is an operation on an object of package sync.
 	Sync func(op uint8, p unsafe.Pointer, n int) int

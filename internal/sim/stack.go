@@ -54,11 +54,11 @@ func isHidden(s trace.Source) bool {
 }
 
 func callers() []uintptr {
-	var pcs [32]uintptr
+	var pcs [64]uintptr
 	return slices.Clone(pcs[:runtime.Callers(2, pcs[:])])
 }
 
-func frames(stack []uintptr) []trace.Source {
+func sourcesOf(stack []uintptr) []trace.Source {
 	var sources []trace.Source
 	for iterator, more := runtime.CallersFrames(stack), len(stack) > 0; more; {
 		var f runtime.Frame
@@ -77,12 +77,12 @@ func firstUserFrame(sources []trace.Source) trace.Source {
 	return trace.Source{}
 }
 
-func userSource(stack []uintptr) trace.Source { return firstUserFrame(frames(stack)) }
+func userSource(stack []uintptr) trace.Source { return firstUserFrame(sourcesOf(stack)) }
 
 // where words the line that a stack stands at and, if that is inside one of this
 // module's structures, the line that called it.
 func where(stack []uintptr) string {
-	sources := slices.DeleteFunc(frames(stack), isHidden)
+	sources := slices.DeleteFunc(sourcesOf(stack), isHidden)
 	if len(sources) == 0 {
 		return ""
 	}

@@ -1,0 +1,75 @@
+package sim
+
+import (
+	"errors"
+
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/engine/search"
+	"github.com/viewfront/viewfront/internal/sim/gate"
+)
+
+// Lessons are what a search has found out about its program, and now assumes in every
+// execution. A thread that acts on one records it as a forced choice, so that a replay
+// token carries it. The zero value is ready.
+type Lessons struct {
+	sends map[uintptr]bool  // where channels are made that looked as if they were only closed
+	loops map[loopName]bool // whether a probe has found each to be only waiting
+
+	patience int // see pace
+
+	fates   map[uint64]fate // of the goroutines, by identity
+	mustEnd uint64          // the identity of one that has been seen both to end and to stay
+}
+
+func (l *Lessons) prepare() *Lessons {
+	if l == nil {
+		l = new(Lessons)
+	}
+	if l.sends == nil {
+		l.sends, l.loops, l.fates = map[uintptr]bool{}, map[loopName]bool{}, map[uint64]fate{}
+	}
+	return l
+}
+
+// A relearn says that the search has had a lesson, and must start again. The parts of a
+// divided search could not agree on that.
+type relearn struct{ lesson string }
+
+func (r *relearn) Error() string {
+	return r.lesson + ", which a divided search cannot follow: use one worker and no shards"
+}
+
+// learn reports whether the search should start again after err.
+func (e *exploration) learn(r *Run, err error) bool {
+	if errors.As(err, new(*search.StepLimitError)) && gate.Linked && e.samples() && e.lessons.patience == 0 && r.sync() == nil && r.starved() {
+		e.lessons.patience = 1
+		return true
+	}
+	return errors.As(err, new(*relearn)) && e.Claim == nil
+}
+
+// settled records a lesson, which is a number below n, and returns it or what a token says it was.
+func (t *Thread) settled(lesson, n int) int {
+	defer t.Begin("").End()
+	t.op = graph.Op{Kind: graph.Choose, Operand: uint64(n), Value: uint64(lesson), Forced: true}
+	t.perform()
+	return int(t.result.word)
+}
+
+// Recall reports whether Learn has been called for a place in the program.
+func (t *Thread) Recall(pc uintptr) bool {
+	lesson := 0
+	if t.run.lessons.sends[pc] {
+		lesson = 1
+	}
+	return t.settled(lesson, 2) == 1
+}
+
+// Learn starts the search again, knowing that the channels made at pc are sent on. It does not return.
+func (t *Thread) Learn(pc uintptr) {
+	if t.run.lessons.sends[pc] {
+		t.stop(search.ErrMisfit)
+	}
+	t.run.lessons.sends[pc] = true
+	t.stop(&relearn{"a channel of empty values is sent on"})
+}

@@ -1,0 +1,303 @@
+package sim
+
+import (
+	"slices"
+
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/frames"
+	"github.com/viewfront/viewfront/internal/sim/gate"
+)
+
+// A round of a loop that changes nothing can be left out of an execution, so a thread
+// that has run one blocks: the executions in which it reads something else are explored
+// anyway.
+//
+// Before each read, a thread notes its state: what is live in its frames, and a sum over
+// what it has written. A state that comes again ends such a round. Memory that was
+// allocated in the round does not count, since nothing that is left can point to it.
+
+// loops is what a thread knows of its rounds.
+type loops struct {
+	marks table[mark] // by the hash of the frames
+	// journal holds the writes to the chunk that the thread allocates from, and sum the others.
+	journal []entry
+	loopState
+}
+
+type loopState struct {
+	sum              uint64
+	chunk, chunkEnd  uintptr
+	fresh            uintptr // the chunk from here on is newer than every mark
+	marked           bool
+	changes          uint64
+	counts           roundCounts
+	latest           round
+	repeating, novel bool // its frames are as they have been; in this phase they have been as never before
+}
+
+type entry struct {
+	address uintptr
+	delta   uint64
+}
+
+// roundCounts count the things that keep a round from blocking.
+type roundCounts struct{ timers, clock, choices, wakes, hints uint32 }
+
+// A mark is the latest time that a thread's frames were in some state.
+type mark struct {
+	sum, hidden      uint64
+	chunk, next      uintptr
+	journal          int
+	steps, previous  int
+	phase, fruitless int
+	counts           roundCounts
+}
+
+// A round is what ended at a thread's latest loop point, if that changed nothing.
+type round struct {
+	fruitless bool
+	polls     bool // it waited for a timer, and the thread will go on
+	clock     bool // it read the clock, so it may end when time has passed
+	start     int
+	phase     int // in which it began, or -1 if that is the present one
+}
+
+const (
+	// mostMarks and mostEntries bound what a long loop costs.
+	mostMarks   = 1 << 12
+	mostEntries = 1 << 16
+	// luckyRounds is how often a polling round that makes choices is tried.
+	luckyRounds = 16
+)
+
+func (l *loops) reset() {
+	l.marks.reset()
+	l.journal, l.loopState = l.journal[:0], loopState{}
+}
+
+func (l *loops) changeChunk(start, end uintptr) { l.chunk, l.fresh, l.chunkEnd = start, start, end }
+
+// watches reports whether a write could tell two rounds apart.
+func (l *loops) watches(address uintptr) bool {
+	return l.marked && (address < l.fresh || address >= l.chunkEnd)
+}
+
+func mix(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+// wrote accounts for a change of the word at base. The sum is linear in each half, so a
+// change that is taken back cancels, whatever others have done to the word in between.
+func (l *loops) wrote(base uintptr, old, new uint64) {
+	low, high := uint64(uint32(new))-uint64(uint32(old)), new>>32-old>>32
+	l.add(base, low*(mix(uint64(base))|1)+high*(mix(uint64(base)+4)|1))
+}
+
+// changed accounts for a change that is never taken back.
+func (l *loops) changed(address uintptr) {
+	l.changes++
+	l.add(address, mix(l.changes))
+}
+
+func (l *loops) add(address uintptr, delta uint64) {
+	switch {
+	case delta == 0 || !l.watches(address):
+	case address < l.chunk || address >= l.chunkEnd || len(l.journal) >= mostEntries:
+		l.sum += delta
+	default:
+		l.journal = append(l.journal, entry{address, delta})
+	}
+}
+
+// restored reports whether all that is older than m is as it was then.
+func (l *loops) restored(m *mark) bool {
+	if m.chunk != l.chunk {
+		return false
+	}
+	sum := l.sum
+	for _, e := range l.journal[m.journal:] {
+		if e.address < m.next {
+			sum += e.delta
+		}
+	}
+	return sum == m.sum
+}
+
+// Progress says that t has changed something that no round can take back.
+func (t *Thread) Progress() {
+	t.loop.changed(0)
+	t.stirred = true
+}
+
+// Chose says that t's present round may go another way the next time.
+func (t *Thread) Chose() { t.loop.counts.choices++ }
+
+// UsesTimer says that t's present round waits for a time, and so does not spin.
+func (t *Thread) UsesTimer() { t.loop.counts.timers++ }
+
+// PollsClock says that what t's present round does depends on the time.
+func (t *Thread) PollsClock() { t.loop.counts.clock++ }
+
+// InRound reports whether a Token is from the round that t has just run.
+func (t *Thread) InRound(token Token) bool {
+	return t.loop.repeating && t.IsOwn(token) && token.after.Index > t.loop.latest.start
+}
+
+// IsOwn reports whether t made a Token.
+func (t *Thread) IsOwn(token Token) bool { return token.after.Thread == t.id && token.after.Index > 0 }
+
+// Yield is a hint that t is waiting. Without hooks, only a loop that has one can block.
+func (t *Thread) Yield() {
+	defer t.Enter().Leave()
+	t.loop.counts.hints++
+	t.watched()
+	if t.unseen += burstEvery / 16; gate.Linked && t.unseen >= yieldEvery {
+		t.yieldStep()
+	}
+	t.LoopPoint(0)
+}
+
+// yieldStep is a step that lets other threads go first.
+func (t *Thread) yieldStep() {
+	t.op = graph.Op{Kind: graph.Signal, Operand: standing, Yield: true}
+	t.perform()
+}
+
+// LoopPoint comes before an operation that reads, and blocks t if it is only waiting.
+// operands stands for the operation's arguments.
+func (t *Thread) LoopPoint(operands uint64) {
+	t.pace()
+	t.loopPoint(operands)
+}
+
+// idleCalls are the functions that only pass the time.
+var idleCalls = []string{
+	"runtime.Gosched", "time.Sleep", module + "vmem.Pause", module + "vmem.(*Backoff).Spin", module + "vmem.(*Backoff).Yield",
+}
+
+func isIdle(function string) bool { return slices.Contains(idleCalls, function) }
+
+//go:noinline
+func (t *Thread) loopPoint(operands uint64) {
+	l := &t.loop
+	if t.aborting {
+		t.unwindNow()
+	}
+	state := t.run.frames.State(0, t.base)
+	l.latest, l.repeating = round{}, false
+	if !state.Looping {
+		l.novel, t.stirred = true, true
+		return
+	}
+	if l.marks.used >= mostMarks {
+		l.marks.reset()
+		l.journal = l.journal[:0]
+	}
+	local := &t.local
+	if gate.Linked {
+		local = &gate.Hooks.Local
+	}
+	m := l.marks.enter(uintptr(state.Hash+mix(operands)), nil)
+	last := *m
+	*m = mark{
+		sum: l.sum, hidden: local.Random + mix(local.Effects) | 1, chunk: l.chunk, next: local.Next, journal: len(l.journal),
+		steps: t.steps, previous: last.steps, phase: t.run.phase, counts: l.counts,
+	}
+	l.marked, l.fresh = true, local.Next
+	l.repeating, l.latest.start = last.hidden != 0, last.steps
+	if last.hidden != m.hidden || !l.restored(&last) {
+		l.novel = l.novel || !l.repeating
+		t.stirred = true
+		return
+	}
+	m.fruitless = last.fruitless + 1
+	if t.endRound(&last, state) {
+		// Its next round begins here.
+		m = l.marks.enter(uintptr(state.Hash+mix(operands)), nil)
+		m.steps, m.phase, m.counts = t.steps, t.run.phase, l.counts
+	}
+}
+
+// endRound deals with a round that has changed nothing, and reports whether t blocked.
+func (t *Thread) endRound(last *mark, state frames.State) bool {
+	l, then := &t.loop, last.counts
+	now := l.counts
+	gambles := now.choices != then.choices
+	l.latest = round{
+		fruitless: true, start: last.steps, phase: -1,
+		polls: now.timers != then.timers && (!gambles || last.fruitless >= luckyRounds),
+		clock: now.clock != then.clock,
+	}
+	if last.phase < t.run.phase {
+		l.latest.phase = last.phase
+	}
+	if gambles && !l.latest.polls {
+		t.stirred = true
+	}
+	switch {
+	case gambles, now.wakes != then.wakes, now.timers != then.timers:
+		return false
+	case len(t.run.onState) > 0 && (last.fruitless == 0 || !t.repeatsRound(last)):
+		return false // the round may have moved its view, which OnState can see
+	case t.goesOn():
+		return false
+	case !gate.Linked && (now.hints == then.hints || !t.trusts(state, last)):
+		return false
+	}
+	t.spinning = true
+	t.Block(Point{t.id, last.steps}, "")
+	t.spinning = false
+	return true
+}
+
+// goesOn reports whether the graph has a next step for t, other than waking up.
+func (t *Thread) goesOn() bool {
+	events := t.run.g.Events(t.id)
+	return t.probe == nil && t.steps < len(events) && t.run.g.Event(events[t.steps]).Kind != graph.Wake
+}
+
+// repeatsRound reports whether the round just ended read what the one before did.
+func (t *Thread) repeatsRound(m *mark) bool {
+	g := t.run.g
+	events := g.Events(t.id)
+	return slices.EqualFunc(events[m.previous:m.steps], events[m.steps:t.steps], func(a, b graph.ID) bool {
+		return g.Event(a).Op == g.Event(b).Op && origin(g, a) == origin(g, b)
+	})
+}
+
+// origin returns the write that a read saw, looking through the updates that put
+// back the value they read: spinning threads make those without end.
+func origin(g *graph.Graph, read graph.ID) graph.ID {
+	e := g.Event(read)
+	if e.Kind != graph.Read {
+		return graph.None
+	}
+	writes, i := g.Writes(e.Loc), g.Position(e.From)
+	for g.Event(writes[i]).Exclusive && g.Event(writes[i-1]).Value == e.Value {
+		i--
+	}
+	return writes[i]
+}
+
+// mostLookedBack bounds the search for what a thread last knew a cell to hold.
+const mostLookedBack = 64
+
+// account adds a write to a cell to t's sum. An update replaces what it read. A store
+// replaces what t last knew of the cell, since what others have written depends on the schedule.
+func (t *Thread) account(write *graph.Event) {
+	address, l := uintptr(t.access.address), &t.loop
+	if write.Order == Serial || !l.watches(address) {
+		return
+	}
+	g := t.run.g
+	earlier := g.Events(t.id)[max(0, int(write.Index)-mostLookedBack):write.Index]
+	for _, id := range slices.Backward(earlier) {
+		if e := g.Event(id); e.IsAccess() && e.Loc == write.Loc {
+			l.add(address, mix(uint64(address)^mix(write.Value))-mix(uint64(address)^mix(e.Value)))
+			return
+		}
+	}
+	l.changed(address)
+}
