@@ -12,7 +12,7 @@ const module = "github.com/viewfront/viewfront/"
 // layers is the order of docs/code-map.md. A package belongs to the longest entry
 // that it starts with, and may import only its own layer and later ones.
 var layers = []string{
-	"cmd", "internal/weaken", "internal/rewrite", "internal/survey", "internal/sharing", "internal/driver", "internal/litmus",
+	"cmd", "internal/weaken", "internal/survey", "internal/driver", "internal/hooks", "internal/litmus",
 	"internal/structtest", "internal/spectable", "stress/spec", "stress/view", "stress", "internal/harness", "internal/report",
 	"stack", "queue", "lock", "exchanger", "internal/wait", "vmem",
 	"internal/sim", "internal/sim/trace", "internal/engine/search", "internal/engine/model", "internal/engine/graph",

@@ -50,7 +50,10 @@ func (t *T) FailNow() { t.on().Fail("FailNow was called", true) }
 // Logf adds a note that is shown only if this execution fails.
 func (t *T) Logf(format string, args ...any) {
 	if t.on().Logging() {
-		t.on().Log(fmt.Sprintf(format, args...))
+		aside := harness.Aside()
+		text := fmt.Sprintf(format, args...)
+		aside.Leave()
+		t.on().Log(text)
 	}
 }
 

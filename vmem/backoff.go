@@ -29,7 +29,6 @@ var alone atomic.Bool
 //	for b.Reset(); !ready.Load(vmem.Acquire); b.Spin() {
 //	}
 type Backoff struct {
-	loop   simLoop
 	rounds uint32
 	yields uint32
 }
@@ -38,10 +37,8 @@ type Backoff struct {
 // optional, but lets the simulator block at the very first fruitless round,
 // which makes searches much smaller.
 func (b *Backoff) Reset() {
-	if simulated {
-		if t := current(); t != nil {
-			simReset(t, &b.loop)
-		}
+	if simulated && current() != nil {
+		return
 	}
 	b.rounds = 0
 }
@@ -54,7 +51,7 @@ func (b *Backoff) Reset() {
 func (b *Backoff) Spin() {
 	if simulated {
 		if t := current(); t != nil {
-			simSpin(t, &b.loop)
+			simSpin(t)
 			return
 		}
 	}
@@ -66,7 +63,7 @@ func (b *Backoff) Spin() {
 func (b *Backoff) Yield() {
 	if simulated {
 		if t := current(); t != nil {
-			simSpin(t, &b.loop)
+			simSpin(t)
 			return
 		}
 	}

@@ -10,8 +10,7 @@ import "unsafe"
 const simulated = false
 
 type (
-	thread  struct{}
-	simLoop struct{}
+	thread struct{}
 )
 
 var markedNil = new(uint16)
@@ -31,8 +30,7 @@ func simCompanion[T any](*thread, unsafe.Pointer) (_ *T)                 { retur
 func simGet[T any](*thread, *T) (_ T)                                    { return }
 func simSet[T any](*thread, *T, T)                                       {}
 func simFence(*thread, Order)                                            {}
-func simReset(*thread, *simLoop)                                         {}
-func simSpin(*thread, *simLoop)                                          {}
+func simSpin(*thread)                                                    {}
 
 var (
 	simLoadPointer               = simLoad[unsafe.Pointer]

@@ -11,8 +11,6 @@ import (
 
 const simulated = true
 
-type simLoop = sim.Loop
-
 var markedNil = &sim.MarkedNil
 
 // current returns nil on a goroutine that belongs to no simulation.
@@ -76,5 +74,4 @@ func simCompanion[T any](t *sim.Thread, p unsafe.Pointer) *T { return sim.Compan
 func simGet[T any](t *sim.Thread, p *T) T    { return sim.GetPlain(t, p) }
 func simSet[T any](t *sim.Thread, p *T, v T) { sim.SetPlain(t, p, v) }
 func simFence(t *sim.Thread, o Order)        { t.Fence(simOrder(o)) }
-func simReset(t *sim.Thread, l *sim.Loop)    { t.BeginLoop(l) }
-func simSpin(t *sim.Thread, l *sim.Loop)     { t.Spin(l) }
+func simSpin(t *sim.Thread)                  { t.Yield() }

@@ -27,13 +27,16 @@ Examples:
 		define: func(flags *flag.FlagSet) runner {
 			s := newSession("check", flags, driver.Options{Timeout: defaultTimeout})
 			flags.BoolVar(&s.options.Deep, "deep", false, "add the tests' larger scenarios (stress.Deep)")
-			return s.runner("vmem", "stress test", buildStressTests)
+			return s.runner("vmem", "stress test", building(survey.StressTests))
 		},
 	})
 }
 
-func buildStressTests(ctx context.Context, spec driver.BuildSpec, patterns []string, o driver.Options) ([]driver.Package, error) {
-	found, surveyErr := survey.Take(ctx, spec, patterns)
-	packages, buildErr := found.Build(ctx, spec, o)
-	return packages, errors.Join(surveyErr, buildErr)
+// building returns the builder of a selection of tests.
+func building(selection survey.Selection) builder {
+	return func(ctx context.Context, spec driver.BuildSpec, patterns []string, o driver.Options) ([]driver.Package, error) {
+		found, surveyErr := survey.Take(ctx, spec, patterns, selection)
+		packages, buildErr := found.Build(ctx, o)
+		return packages, errors.Join(surveyErr, buildErr)
+	}
 }

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/viewfront/viewfront/internal/driver"
-	"github.com/viewfront/viewfront/internal/rewrite"
+	"github.com/viewfront/viewfront/internal/survey"
 )
 
 // ordinaryTimeout is short, because many ordinary tests are too large to exhaust and use all of it.
@@ -16,9 +16,9 @@ func init() {
 		name: "test", rank: 2, operands: "[packages]",
 		summary: "Run ordinary, unchanged Go tests over their interleavings",
 		help: `
-It rewrites copies of the packages and their dependencies, so that goroutines,
-channels, sync, sync/atomic, context and time run on the simulator. Data races
-are failures. A test that is too large to exhaust is sampled for the rest of
+It builds the tests so that goroutines, channels, sync, sync/atomic and time run
+on the simulator, and every memory access is seen. Data races, deadlocks and
+leaked goroutines are failures. A test that is too large to exhaust is sampled for the rest of
 its time limit. With -budget, such a test passes as "sampled".
 ` + exitHelp + `
 Examples:
@@ -30,7 +30,7 @@ Examples:
   viewfront test ./pool -replay TOKEN -html failure.html`,
 		define: func(flags *flag.FlagSet) runner {
 			s := newSession("test", flags, driver.Options{Timeout: ordinaryTimeout, DefaultModel: "sc"})
-			return s.runner("vmem", "test", rewrite.Build)
+			return s.runner("vmem", "test", building(survey.AllTests))
 		},
 	})
 }

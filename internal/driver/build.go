@@ -21,21 +21,27 @@ type Package struct {
 	Dir        string // where its tests run
 	Binary     string // set by Build
 	Tests      []Test
-	Guarded    bool // the build reports raw synchronisation by itself
 }
 
 // Test is a top-level test.
 type Test struct {
-	Name  string
-	Whole bool // its searches must not be split among workers or shards
+	Name string
+	// Stresses says that it may start searches itself, and so is run natively. Ordinary says
+	// that it is to be simulated as a whole, if it starts none.
+	Stresses, Ordinary bool
+	Whole              bool // its searches must not be split among workers or shards
+	Tallies            bool // it reads what its stress bodies write
 }
 
 // BuildSpec says how to call the go command.
 type BuildSpec struct {
+	Command string   // its path; "" for the one in PATH
 	Dir     string   // where to call it; "" for the current directory
 	Flags   []string // such as -tags, -overlay and -modfile
 	Env     []string // added to the environment
 	TempDir string   // for binaries and the go command's own files; the caller removes it
+
+	overlay map[string]string
 }
 
 // TagsFlag returns the -tags flag for the comma-separated lists, together with
@@ -52,7 +58,7 @@ func TagsFlag(lists ...string) string {
 
 // Go runs the go command and returns its standard output. An error holds what it complained of.
 func (s BuildSpec) Go(ctx context.Context, args ...string) ([]byte, error) {
-	cmd := exec.CommandContext(ctx, "go", args...)
+	cmd := exec.CommandContext(ctx, cmp.Or(s.Command, "go"), args...)
 	cmd.Dir, cmd.Env = s.Dir, s.Environ()
 	isolate(cmd)
 	cmd.Cancel = func() error { return killAll(cmd) }
@@ -105,8 +111,9 @@ func Build(ctx context.Context, spec BuildSpec, packages []Package) ([]Package, 
 
 	var errs []error
 	for n, batch := range batches {
-		// Leaving out the debugger's tables halves the time to link.
-		args := []string{"test", "-c", "-vet=off", "-ldflags=-w", "-o", batchDir(n) + string(filepath.Separator)}
+		// Leaving out the debugger's tables halves the time to link. The gate has names
+		// that the runtime does not offer.
+		args := []string{"test", "-c", "-vet=off", "-ldflags=-w -checklinkname=0", "-o", batchDir(n) + string(filepath.Separator)}
 		if _, err := spec.Go(ctx, append(append(args, spec.Flags...), batch...)...); err != nil {
 			errs = append(errs, err)
 		}

@@ -19,6 +19,7 @@ type job struct {
 	shared  bool
 	helpers atomic.Int32
 	direct  atomic.Bool // see harness.Settings
+	keep    atomic.Bool
 
 	allowance *harness.Allowance // nil without a budget
 	begun     chan struct{}      // closed once allowance and options are final
@@ -41,6 +42,7 @@ type job struct {
 func newJob(p Package, test Test, o Options) *job {
 	j := &job{pkg: p, test: test, options: o, searches: newSearches(), begun: make(chan struct{}), done: make(chan struct{})}
 	j.shared = o.Workers > 1 && !test.Whole && o.Replay == ""
+	j.keep.Store(test.Tallies)
 	j.helping, j.dismiss = context.WithCancel(context.Background())
 	return j
 }
@@ -72,6 +74,11 @@ func (j *job) lead(ctx context.Context) {
 	close(j.begun)
 	t := j.runProcess(ctx, context.Background(), j.shared)
 	j.dismiss()
+	if t.tallies && ctx.Err() == nil {
+		j.keep.Store(true)
+		j.direct.Store(true)
+		t = j.runProcess(ctx, context.Background(), false)
+	}
 	rows, failedOutside := t.conclude()
 	// A test that checks its own tally after stress.Run has seen only this process's
 	// share, or samples as well, so it may have failed for that reason alone.

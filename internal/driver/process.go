@@ -131,10 +131,14 @@ func (j *job) command(shared bool, scratch string) *exec.Cmd {
 	if shared {
 		workers = o.Workers
 	}
+	if j.keep.Load() {
+		o.Shard, o.Shards = 0, 0 // a tally needs the whole search
+	}
 	settings, _ := json.Marshal(harness.Settings{
 		Protocol: harness.Protocol, Models: o.Models, Timeout: o.Timeout, Samples: o.Samples, Seed: o.Seed, Replay: o.Replay,
 		Preemptions: o.Preemptions, NoSymmetry: o.NoSymmetry,
-		Leaks: o.Leaks, Slack: o.Slack, Shard: o.Shard, Shards: o.Shards, Shared: shared, Workers: workers, Allowance: j.allowance, Direct: j.direct.Load(), Guarded: j.pkg.Guarded,
+		Leaks: o.Leaks, Slack: o.Slack, Shard: o.Shard, Shards: o.Shards, Shared: shared, Workers: workers, Allowance: j.allowance, Direct: j.direct.Load(),
+		Stresses: j.test.Stresses, Ordinary: j.test.Ordinary, Keep: j.keep.Load(),
 	})
 	cmd := exec.Command(j.pkg.Binary, o.arguments(j.test.Name)...)
 	cmd.Dir = j.pkg.Dir

@@ -36,6 +36,7 @@ type transcript struct {
 	exit     error
 	cutShort string // why the driver stopped the process
 	unusable error  // why the process could not be run or understood
+	tallies  bool   // see harness.KeepTallies
 }
 
 // entry is a row in the making. A test may run several checks under one model.
@@ -81,8 +82,8 @@ func (t *transcript) message(m harness.Message) {
 		t.skip(m.Test, m.Result.Reason)
 		return
 	}
-	if m.Kind == harness.RefuseAll {
-		t.unusable = errors.New(m.Result.Reason)
+	if m.Kind == harness.KeepTallies {
+		t.tallies = true
 		return
 	}
 	e := t.entry(m.Test, m.Model)

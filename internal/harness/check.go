@@ -3,6 +3,8 @@ package harness
 import (
 	"context"
 	"errors"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -33,6 +35,7 @@ type Check struct {
 	explored int64   // by this process, in finished searches
 	advanced time.Time
 	replayed bool
+	lessons  sim.Lessons // of the present body's samples
 
 	failed  map[string]func(*sim.Thread) // the bodies of searches that failed, by key
 	changes repair.Changes               // see TriesFix
@@ -66,6 +69,7 @@ func (c *Check) Explore(key string, body func(*sim.Thread)) Result {
 
 func (c *Check) explore(t task) Result {
 	c.searches++
+	c.lessons = sim.Lessons{}
 	t.until = c.endOfSlice()
 	var r Result
 	switch samples := c.samples(); {
@@ -160,8 +164,9 @@ func (c *Check) ownSearch() sim.Options {
 // options completes o with what holds for all of the check's searches.
 func (c *Check) options(o sim.Options) sim.Options {
 	o.Model, o.MaxSteps, o.OrdinaryGo = c.model, c.config.MaxSteps, c.config.OrdinaryGo
-	o.Reorder = c.reorder(c.changes)
 	o.NoSymmetry = c.settings.NoSymmetry || c.config.Collect != nil // which is promised the full counts
+	o.Reorder, o.Lessons, o.Keep = c.reorder(c.changes), &c.lessons, c.settings.Keep && !c.config.OrdinaryGo
+	o.Leaks, o.Slack = leakPolicies[c.settings.Leaks], c.settings.EffectiveSlack()
 	return o
 }
 
@@ -176,12 +181,15 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 	c.tally = &r
 	o.Restart = func() { r = Result{} }
 	found := sim.Explore(ctx, o, body)
-	running.Store(nil)
 	c.explored += found.Executions
 	c.advance(0)
 
 	r.Verdict, r.Executions, r.Reason, r.Warnings = verdicts[found.Verdict], found.Executions, found.Reason, found.Warnings
 	r.Indivisible, r.Symmetric = found.Indivisible, found.Symmetric
+	if found.Verdict == sim.Verified && len(found.Bounded) > 0 {
+		slices.Sort(found.Bounded)
+		r.Reason = "bounded: " + strings.Join(found.Bounded, ", ")
+	}
 	if o.Search == sim.Estimate {
 		helping := time.Duration(max(c.settings.Workers, 1) * max(c.shards(), 1))
 		r.Estimate, r.TooLarge = found.Size.String(), found.Size.Exceeds(o.Limit*helping)
@@ -199,6 +207,8 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 	}
 	return r
 }
+
+var leakPolicies = map[Leaks]sim.Leaks{LikelyLeaks: sim.LikelyLeaks, AllLeaks: sim.AllLeaks, NoLeaks: sim.NoLeaks}
 
 var verdicts = map[sim.Verdict]Verdict{
 	sim.Verified: Verified, sim.Sampled: Sampled, sim.Failed: Failed, sim.Incomplete: Incomplete, sim.Refused: Refused,

@@ -93,7 +93,6 @@ func (c *Check) witness(ctx context.Context) *repair.Witness {
 		sites[i].Order = c.config.Reorder(sites[i])
 	}
 	return &repair.Witness{Sites: sites, StillFails: func(changes repair.Changes) bool {
-		defer running.Store(nil)
 		c.tally = new(Result)
 		o := c.options(sim.Options{Token: token.execution})
 		o.Reorder = c.reorder(changes)

@@ -7,10 +7,18 @@ import (
 	"io"
 	"os"
 	"sync"
+
+	"github.com/viewfront/viewfront/internal/sim/gate"
 )
 
 // command is the link to the viewfront command, or nil under plain "go test".
-var command = connect()
+var command *link
+
+func init() {
+	if !carried { // that copy waits to see whether it is needed
+		command = connect()
+	}
+}
 
 // link is a test process's end of the protocol.
 type link struct {
@@ -47,6 +55,9 @@ func connect() *link {
 }
 
 func (l *link) listen(in io.Reader, interrupt func()) {
+	if gate.Linked {
+		gate.Hooks.HideSelf() // from a TestMain that looks for leaks
+	}
 	for d := json.NewDecoder(in); ; {
 		var r Reply
 		switch err := d.Decode(&r); {
@@ -92,11 +103,4 @@ func (l *link) join(search string, abandon context.CancelFunc) *Result {
 	l.search, l.abandon = search, abandon
 	l.mu.Unlock()
 	return l.ask(Message{Kind: JoinSearch, Search: search}).Result
-}
-
-// RefuseProcess ends a process that cannot reach its tests, because it cannot be simulated.
-func RefuseProcess(reason string) {
-	command.tell(Message{Kind: RefuseAll, Result: Result{Reason: reason}})
-	fmt.Fprintln(os.Stderr, "viewfront:", reason)
-	os.Exit(2)
 }

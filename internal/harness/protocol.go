@@ -18,7 +18,7 @@ const (
 	Marker = "\x16viewfront "
 	// Protocol is the version of these types. The command and the library are
 	// installed separately, so they may differ.
-	Protocol = 1
+	Protocol = 2
 )
 
 // Settings is what the person running the test asks for.
@@ -41,7 +41,10 @@ type Settings struct {
 	Shard, Shards int  // Shard counts from 0; Shards is 0 if there are none
 	Shared        bool // other processes may join this one's searches
 	Workers       int  // how many may, at most
-	Guarded       bool // the build reports raw synchronisation by itself
+
+	Stresses bool // the test may start searches itself, so run it natively
+	Ordinary bool // simulate it as a whole, if it starts none
+	Keep     bool // it reads what its bodies write, so do not undo that
 }
 
 // Allowance is one process's part of a budget. A search that outgrows it is sampled.
@@ -151,11 +154,11 @@ type MessageKind string
 
 // The messages. Those about a search are sent only if [Settings.Shared].
 const (
-	BeginCheck MessageKind = "begin"    // Test, Model
-	Advance    MessageKind = "progress" // Test, Model, Search, Result.Executions
-	EndCheck   MessageKind = "end"      // Test, Model, Result, Elapsed, Wrapped
-	SkipCheck  MessageKind = "skip"     // Test, Result.Reason
-	RefuseAll  MessageKind = "refuse"   // Result.Reason; the process cannot reach its tests
+	BeginCheck  MessageKind = "begin"    // Test, Model
+	Advance     MessageKind = "progress" // Test, Model, Search, Result.Executions
+	EndCheck    MessageKind = "end"      // Test, Model, Result, Elapsed, Wrapped
+	SkipCheck   MessageKind = "skip"     // Test, Result.Reason
+	KeepTallies MessageKind = "keep"     // the test must be run again, with Settings.Keep
 
 	JoinSearch  MessageKind = "join"    // Search; the reply has a Result if it is already over
 	ClaimUnits  MessageKind = "claim"   // Search, Units wanted; the reply has the First of them

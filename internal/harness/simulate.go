@@ -36,6 +36,9 @@ func Simulate(t testing.TB, config Config, explore func(*Check)) {
 		thread.Refuse("a simulated test cannot start another simulation: stress.Run was called inside a body")
 	}
 	call := nextCall(t)
+	if releaseSetup != nil && releaseSetup.Stop() {
+		defer releaseSetup.Reset(patienceWithSetup)
+	}
 	settings, err := currentSettings()
 	var token *Token
 	if err == nil && settings.Replay != "" {
@@ -71,7 +74,9 @@ func Simulate(t testing.TB, config Config, explore func(*Check)) {
 			t.Logf("stress: not simulated: the replay token is for another test")
 			continue
 		}
+		sim.WatchTallies(nil)
 		c.announce(c.run(explore))
+		c.watchTallies()
 	}
 }
 
@@ -88,6 +93,7 @@ func nextCall(t testing.TB) int {
 		})
 	}
 	histories[name].calls++
+	simulatedTests[topLevel(name)] = true
 	return histories[name].calls
 }
 

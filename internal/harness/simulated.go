@@ -12,7 +12,8 @@ import (
 func init() {
 	here := reflect.TypeFor[T]().PkgPath()
 	sim.HideFrames(here + ".(*")
-	sim.HideFrames(here + ".AccessedMemory")
+	sim.HideFrames(here + ".simulateWhole")
+	sim.HideFrames("testing.")
 	sim.HideFrames(strings.TrimSuffix(here, "internal/harness") + "stress.(*T).")
 	sim.HideFrames(strings.TrimSuffix(here, "internal/harness") + "stress.Run.")
 	sim.HideFrames("github.com/stretchr/testify/")
@@ -37,11 +38,14 @@ func (c *Check) Body(body func(*T)) func(*sim.Thread) {
 	return func(main *sim.Thread) {
 		s := &simulated{check: c, main: main}
 		s.t.backend, s.spawned = s, s.room[:0]
-		running.Store(s)
 		body(&s.t)
 		s.wait()
 	}
 }
+
+// Aside begins something that only some runs of an execution do, such as formatting a line
+// of its trace. Until Leave, nothing is simulated.
+func Aside() sim.Entry { return sim.Outside() }
 
 // thread returns the calling thread.
 func (s *simulated) thread() *sim.Thread {
@@ -122,7 +126,7 @@ func count(counts map[string]int64, keys []string) map[string]int64 {
 		counts = map[string]int64{}
 	}
 	for _, key := range keys {
-		counts[key]++
+		counts[strings.Clone(key)]++ // the execution's memory is used again
 	}
 	return counts
 }

@@ -51,9 +51,11 @@ var reachedSites []uint8
 // OrderAt returns the order to use at a site. Instrumented code links to it.
 // Outside a simulation the order is left alone, and the site is not reached.
 func OrderAt(site int, written uint8) uint8 {
-	if sim.Current() == nil {
+	t := sim.Current()
+	if t == nil {
 		return written
 	}
+	defer t.Enter().Leave()
 	for site >= len(reachedSites) {
 		reachedSites = append(reachedSites, 0)
 	}

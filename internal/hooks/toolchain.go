@@ -2,10 +2,8 @@ package hooks
 
 import (
 	"crypto/sha256"
-	"encoding/json"
 	"fmt"
 	"go/version"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -33,8 +31,8 @@ type Build struct {
 	Overlay map[string]string // the Replace field of an overlay
 }
 
-// Prepare writes the patched files under cache, unless they are there already.
-func Prepare(t Toolchain, cache string) (*Build, error) {
+// Prepare writes the patched files under scratch. It may keep a link to GOROOT under cache.
+func Prepare(t Toolchain, scratch, cache string) (*Build, error) {
 	release, _, _ := strings.Cut(t.GOVERSION, " ")
 	if !slices.Contains(releases, version.Lang(release)) {
 		return nil, fmt.Errorf("the go command is %s, and Viewfront supports %s: choose one with GOTOOLCHAIN", t.GOVERSION, strings.Join(releases, " and "))
@@ -59,8 +57,13 @@ func Prepare(t Toolchain, cache string) (*Build, error) {
 	for _, pkg := range []string{"internal/engine/...", "internal/sim/...", "internal/harness", "internal/report", "stress/spec/internal/..."} {
 		b.Flags = append(b.Flags, "-gcflags="+ownPath+pkg+"=")
 	}
-	for _, path := range slices.Sorted(maps.Keys(patched)) {
-		if b.Overlay[path], err = store(cache, filepath.Ext(path), patched[path]); err != nil {
+	dir, err := os.MkdirTemp(scratch, "hooks")
+	if err != nil {
+		return nil, err
+	}
+	for path, text := range patched {
+		b.Overlay[path] = filepath.Join(dir, fmt.Sprintf("%d_%s", len(b.Overlay), filepath.Base(path)))
+		if err := os.WriteFile(b.Overlay[path], text, 0o600); err != nil {
 			return nil, err
 		}
 	}
@@ -74,41 +77,9 @@ func (t Toolchain) root(cache string) (string, error) {
 	if t.GOMODCACHE == "" || !strings.HasPrefix(t.GOROOT, t.GOMODCACHE+string(filepath.Separator)) {
 		return t.GOROOT, nil
 	}
-	link := filepath.Join(cache, "goroot-"+digest([]byte(t.GOROOT)))
-	if err := os.MkdirAll(cache, 0o777); err != nil {
-		return "", err
-	}
+	link := filepath.Join(cache, fmt.Sprintf("goroot-%.8x", sha256.Sum256([]byte(t.GOROOT))))
 	if err := os.Symlink(t.GOROOT, link); err != nil && !os.IsExist(err) {
 		return "", fmt.Errorf("a downloaded Go toolchain needs a symbolic link: %w", err)
 	}
 	return link, nil
-}
-
-func digest(text []byte) string { return fmt.Sprintf("%.12x", sha256.Sum256(text)) }
-
-// store keeps text in a file that is named by its content, so that runs can share it.
-func store(cache, extension string, text []byte) (string, error) {
-	path := filepath.Join(cache, digest(text)+extension)
-	if info, err := os.Stat(path); err == nil && info.Size() == int64(len(text)) {
-		return path, nil
-	}
-	if err := os.MkdirAll(cache, 0o777); err != nil {
-		return "", err
-	}
-	partial := fmt.Sprint(path, ".", os.Getpid())
-	if err := os.WriteFile(partial, text, 0o666); err != nil {
-		return "", err
-	}
-	return path, os.Rename(partial, path)
-}
-
-// WriteOverlay writes the file for -overlay, with the user's replacements in it too.
-func (b *Build) WriteOverlay(path string, more map[string]string) error {
-	replace := maps.Clone(b.Overlay)
-	maps.Copy(replace, more)
-	text, err := json.Marshal(struct{ Replace map[string]string }{replace})
-	if err != nil {
-		return err
-	}
-	return os.WriteFile(path, text, 0o666)
 }

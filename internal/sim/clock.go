@@ -54,13 +54,19 @@ type Alarm struct {
 	Dropped *bool
 }
 
-func (a *Alarm) set() bool { return a.When != 0 && a.When < math.MaxInt64 && (a.Dropped == nil || !*a.Dropped) }
+func (a *Alarm) set() bool {
+	return a.When != 0 && a.When < math.MaxInt64 && (a.Dropped == nil || !*a.Dropped)
+}
 
 // knows reports whether what preceded p is in t's causal past.
-func (t *Thread) knows(p Point) bool { return t.steps > 0 && t.run.g.Caused(t.last, p.Thread) >= p.Index }
+func (t *Thread) knows(p Point) bool {
+	return t.steps > 0 && t.run.g.Caused(t.last, p.Thread) >= p.Index
+}
 
 // Follows reports whether the event at p happens before t's next step.
-func (t *Thread) Follows(p Point) bool { return t.steps > 0 && t.run.g.Seen(t.last, p.Thread) > p.Index }
+func (t *Thread) Follows(p Point) bool {
+	return t.steps > 0 && t.run.g.Seen(t.last, p.Thread) > p.Index
+}
 
 // Clock returns the monotonic clock's reading for t.
 func (t *Thread) Clock() int64 {
@@ -98,7 +104,9 @@ func (t *Thread) Tick() int64 {
 func (r *Run) WallAt(mono int64) int64 { return r.epoch.wall + mono - r.epoch.mono }
 
 // TimeAt returns what time.Now would at a reading of the monotonic clock.
-func (r *Run) TimeAt(mono int64) time.Time { return r.epoch.time.Add(time.Duration(mono - r.epoch.mono)) }
+func (r *Run) TimeAt(mono int64) time.Time {
+	return r.epoch.time.Add(time.Duration(mono - r.epoch.mono))
+}
 
 // An epoch is the time at which every execution of a search begins.
 type epoch struct {
@@ -112,18 +120,19 @@ func newEpoch(fixed bool) epoch {
 		return epoch{}
 	}
 	now := time.Now()
-	e := epoch{now.UnixNano(), gate.Hooks.Nanotime(), now}
+	timeStart := gate.Hooks.TimeStart()
+	e := epoch{now.UnixNano(), timeStart + *monotonic(&now), now}
 	if !fixed {
 		return e
 	}
-	// No function of package time sets the two readings apart. The monotonic one is the
-	// second word, and counts from the start of the process.
-	started := gate.Hooks.Start()
 	e.wall, e.mono = gate.Hooks.Epoch()
 	e.time = now.Add(time.Duration(e.wall - now.UnixNano()))
-	(*[2]int64)(unsafe.Pointer(&e.time))[1] = e.mono - started
+	*monotonic(&e.time) = e.mono - timeStart
 	return e
 }
+
+// monotonic returns a Time's monotonic reading, which no function of package time sets by itself.
+func monotonic(t *time.Time) *int64 { return &(*[2]int64)(unsafe.Pointer(t))[1] }
 
 // Early lets the time when come at once in some executions, and reports whether it has.
 func (t *Thread) Early(when int64) bool {

@@ -29,6 +29,7 @@ func (t *Thread) Begin(name string) *Compound {
 	if t.run.tracer == nil || t.compound != nil {
 		return nil
 	}
+	defer t.Enter().Leave()
 	t.compound = &Compound{thread: t, name: name, location: trace.None}
 	return t.compound
 }
@@ -57,7 +58,10 @@ func (c *Compound) End() {
 }
 
 // Show formats a value as the trace does. Call it only while Tracing.
-func (t *Thread) Show(value any) string { return t.run.tracer.describe(reflect.ValueOf(value)) }
+func (t *Thread) Show(value any) string {
+	defer t.Enter().Leave()
+	return t.run.tracer.describe(reflect.ValueOf(value))
+}
 
 // foldCompounds makes one step of each unbroken run of a compound's events: the last.
 func (tr *tracer) foldCompounds() {

@@ -3,15 +3,14 @@ package sim
 import (
 	"context"
 	"slices"
-	"time"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 )
 
-// CancelKey is the key under which a simulated context holds a *uint32: the cell
-// that is made non-zero, with order SeqCst, when it is cancelled.
-type CancelKey struct{}
+// With hooks, the contexts are package context's own. Without, their cancellation is
+// no step, so this file has a context whose cancellation is one.
 
 // The values of a cancellable's cell.
 const (
@@ -24,9 +23,8 @@ const (
 // wait on, serves only to tell it from real contexts derived from it.
 type cancellable struct {
 	context.Context
-	state    uint32
-	done     chan struct{}
-	deadline time.Time
+	state uint32
+	done  chan struct{}
 
 	turn     uint32 // orders the uses of the two fields below
 	closing  bool
@@ -37,20 +35,12 @@ type cancellableKey struct{}
 
 // WithCancel is context.WithCancel for simulated threads.
 func WithCancel(t *Thread, parent context.Context) (context.Context, context.CancelFunc) {
-	c := newCancellable(t, parent)
-	return c, c.cancelFunc
-}
-
-// WithDeadline is context.WithDeadline for simulated threads. A thread may be held
-// up for any length of time, so unless it is past, the deadline comes at any point.
-func WithDeadline(t *Thread, parent context.Context, deadline time.Time, past bool) (context.Context, context.CancelFunc) {
-	c := newCancellable(t, parent)
-	c.deadline = deadline
-	if past {
-		c.cancel(t, expired)
-	} else {
-		t.Go(func() { c.cancel(Current(), expired) }).SetName("deadline")
+	if gate.Linked {
+		ctx, cancel := context.WithCancel(parent)
+		ctx.Done() // made now, since threads that raced to make it would multiply the search
+		return ctx, cancel
 	}
+	c := newCancellable(t, parent)
 	return c, c.cancelFunc
 }
 
@@ -113,14 +103,6 @@ func (c *cancellable) Done() <-chan struct{} { return c.done }
 // AfterFunc keeps package context from starting a goroutine to watch Done.
 func (c *cancellable) AfterFunc(func()) (stop func() bool) { return func() bool { return true } }
 
-func (c *cancellable) Deadline() (time.Time, bool) {
-	inherited, ok := c.Context.Deadline()
-	if c.deadline.IsZero() || ok && inherited.Before(c.deadline) {
-		return inherited, ok
-	}
-	return c.deadline, true
-}
-
 func (c *cancellable) Err() error {
 	state := c.state
 	if t := Current(); t != nil {
@@ -130,10 +112,7 @@ func (c *cancellable) Err() error {
 }
 
 func (c *cancellable) Value(key any) any {
-	switch key {
-	case CancelKey{}:
-		return &c.state
-	case cancellableKey{}:
+	if key == (cancellableKey{}) {
 		return c
 	}
 	return c.Context.Value(key)
@@ -143,15 +122,23 @@ func (c *cancellable) Value(key any) any {
 var alreadyCancelled uint32 = cancelled
 
 const realContext = `a context of package context may be cancelled unseen by the simulator: ` +
-	`make it inside the body and run "viewfront check", or use stress.T's WithCancel`
+	`run "viewfront check", or use stress.T's WithCancel`
 
 // CancelCell returns the cell that says whether ctx is cancelled, or nil if it
 // will not be. The cancellation of a real context is no event, so that is refused
 // unless it comes while only one thread is running.
 func CancelCell(t *Thread, ctx context.Context) *uint32 {
+	if gate.Linked {
+		done := ctx.Done()
+		if done == nil {
+			return nil
+		}
+		defer t.Enter().Leave()
+		return hooked.ClosedCell(t, *(*unsafe.Pointer)(unsafe.Pointer(&done)))
+	}
 	own, isOwn := ctx.Value(cancellableKey{}).(*cancellable)
-	if cell, ok := ctx.Value(CancelKey{}).(*uint32); ok && (!isOwn || own.done == ctx.Done()) {
-		return cell
+	if isOwn && own.done == ctx.Done() {
+		return &own.state
 	}
 	_, expires := ctx.Deadline()
 	switch r := t.run; {

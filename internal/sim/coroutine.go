@@ -6,11 +6,13 @@ import (
 	"runtime"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/frames"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/internal/sim/goroutine"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
-// A coroutine runs one thread's function in execution after execution, since
+// Without hooks, a coroutine runs one thread's function in execution after execution, since
 // making one costs five times as much as switching to it.
 type coroutine struct {
 	next  func() (struct{}, bool)
@@ -34,12 +36,18 @@ func IsAbort(recovered any) bool { return recovered == abortSignal{} }
 
 // resume runs t until it asks for something that is not in the graph.
 func (t *Thread) resume() {
-	if t.co == nil {
-		t.co = newCoroutine(t)
+	r := t.run
+	r.pulse.enter(t)
+	if r.current = t; gate.Linked {
+		t.resumeCarrier()
+	} else {
+		if t.co == nil {
+			t.co = newCoroutine(t)
+		}
+		t.co.next()
 	}
-	t.run.pulse.enter(t)
-	t.co.next()
-	t.run.pulse.leave()
+	r.current = nil
+	r.pulse.leave()
 }
 
 func newCoroutine(t *Thread) *coroutine {
@@ -76,11 +84,8 @@ func (t *Thread) live() {
 }
 
 func (t *Thread) work() {
-	if t.main != nil {
-		t.main(t)
-	} else {
-		t.task()
-	}
+	t.base = frames.Here()
+	t.task()
 	t.finish()
 }
 
@@ -96,6 +101,7 @@ func (t *Thread) finish() {
 		t.stop(nil)
 	}
 	t.checkContexts()
+	t.stirred, t.loop.novel = true, t.loop.novel || t.number == 0
 	t.op, t.stack = graph.Op{Kind: graph.Signal, Value: ending}, nil
 }
 
@@ -108,9 +114,9 @@ func (t *Thread) guard(f func()) {
 			return
 		}
 		stack := callers()
-		failed := &failure{Violation{Kind: trace.Panic, Message: fmt.Sprintf("panic: %v%s", p, where(stack))}, []*Thread{t}}
+		failed := &failure{Violation: Violation{Kind: trace.Panic, Message: fmt.Sprintf("panic: %v%s", p, where(stack))}, threads: []*Thread{t}}
 		if t.run.tracer != nil {
-			t.run.tracer.failed(t, failed)
+			t.run.tracer.failed(t, stack, failed)
 		}
 		t.halt(failed)
 	}()
@@ -119,6 +125,10 @@ func (t *Thread) guard(f func()) {
 
 // suspend hands control to the search until t.op has happened.
 func (t *Thread) suspend() {
+	if gate.Linked {
+		gate.Hooks.Switch(t.carrier.coro)
+		return
+	}
 	for t.co.yield(struct{}{}); t.locating; t.co.yield(struct{}{}) {
 		t.stack = callers()
 	}
@@ -131,7 +141,7 @@ func (t *Thread) suspend() {
 // probed loop counts its rounds.
 func (t *Thread) halt(err error) {
 	if t.probe != nil {
-		err = t.probe.surprise()
+		err = t.probe.surprise(t.run)
 	}
 	if t.run.err == nil {
 		t.run.err = err
@@ -186,15 +196,22 @@ func (t *Thread) retire() {
 	t.co = nil
 }
 
-// whereabouts words the line at which t stands.
-func (t *Thread) whereabouts() string {
+// Stack returns the return addresses at which t stands.
+func (t *Thread) Stack() []uintptr {
 	switch {
-	case Current() == t:
+	case t.run.current == t:
 		t.stack = callers()
-	case t.started:
+	case !t.started || t.Ended():
+	case gate.Linked:
+		pcs := make([]uintptr, stackDepth)
+		t.stack = pcs[:gate.Hooks.StackOf(t.carrier.coro, pcs)]
+	default:
 		t.locating = true
 		t.resume()
 		t.locating = false
 	}
-	return where(t.stack)
+	return t.stack
 }
+
+// whereabouts words the line at which t stands.
+func (t *Thread) whereabouts() string { return where(t.Stack()) }

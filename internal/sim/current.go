@@ -5,10 +5,11 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/internal/sim/goroutine"
 )
 
-// The registry maps goroutines to threads. Lookups take no lock: a bucket is
+// Without hooks, the registry maps goroutines to threads. Lookups take no lock: a bucket is
 // replaced, never changed.
 var registry struct {
 	buckets [1 << bucketBits]atomic.Pointer[[]member]
@@ -34,7 +35,19 @@ func hash(key uintptr) uint64 { return uint64(key) * 0x9E3779B97F4A7C15 }
 
 // Current returns the thread that the calling goroutine is, or nil if it is
 // outside every simulation.
+//
+//go:norace
 func Current() *Thread {
+	if gate.Linked {
+		if h := &gate.Hooks; h.Simulated != 0 && h.Simulated == h.Self() {
+			return hooked.running
+		}
+		return nil
+	}
+	return registered()
+}
+
+func registered() *Thread {
 	key := goroutine.Key()
 	if members := bucket(key).Load(); members != nil {
 		for _, m := range *members {

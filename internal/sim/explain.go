@@ -6,6 +6,7 @@ import (
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/engine/search"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -42,15 +43,32 @@ func (e *exploration) explain(ctx context.Context, r *Run, f *failure) *trace.Fa
 }
 
 func (e *exploration) reproduce(ctx context.Context, script search.Script, kind trace.Kind) *trace.Failure {
-	r := newRun(e)
+	r, _, err := e.trace(ctx, script)
 	defer r.close()
-	r.tracer = newTracer()
-	_, err := r.replay(ctx, script)
 	var f *failure
 	if !errors.As(err, &f) || f.Kind != kind {
 		return nil
 	}
 	return r.tracer.build(r, f, search.Token(e.Model, script))
+}
+
+// trace replays a script with a tracer. A trace cannot keep every ordinary access, so a
+// race may take a second run, which knows the one to keep.
+func (e *exploration) trace(ctx context.Context, script search.Script) (*Run, search.Stats, error) {
+	var wanted accessID
+	for {
+		r := newRun(e)
+		r.tracer = newTracer()
+		r.tracer.wanted = wanted
+		stats, err := r.replay(ctx, script)
+		var f *failure
+		if errors.As(err, &f) && f.untraced != (accessID{}) && wanted == (accessID{}) {
+			wanted = f.untraced
+		} else if !errors.As(err, new(*relearn)) {
+			return r, stats, err
+		}
+		r.close()
+	}
 }
 
 func (r *Run) replay(ctx context.Context, script search.Script) (search.Stats, error) {
@@ -65,20 +83,12 @@ func (e *exploration) replayToken(ctx context.Context) Result {
 		return Result{Verdict: Refused, Reason: err.Error()}
 	}
 	e.Model, e.Claim = m, nil
-	for {
+	for again := !gate.Linked; again; { // a traced run probes no loop
 		r := newRun(e)
-		r.tracer = newTracer()
-		stats, err := r.replay(ctx, script)
-		result := e.judge(ctx, r, stats, err)
-		if !r.tracer.spun {
-			return result
-		}
-		// A traced run probes no loop, so make sure that those it blocked do not give up.
-		r = newRun(e)
 		_, err = r.replay(ctx, script)
+		again = errors.As(err, new(*relearn))
 		r.close()
-		if !e.learn(err) {
-			return result
-		}
 	}
+	r, stats, err := e.trace(ctx, script)
+	return e.judge(ctx, r, stats, err)
 }

@@ -90,7 +90,7 @@ func (tr *tracer) threads(r *Run, kind trace.Kind) []trace.Thread {
 	threads := make([]trace.Thread, len(r.live))
 	for i, t := range r.live {
 		threads[i].Name = t.label()
-		if !kind.Blocks() || t.op.Kind == graph.Done || t.daemon || t.steps == 0 {
+		if !kind.Blocks() || !t.left() || kind == trace.Leak && !t.leaked || t.steps == 0 {
 			continue
 		}
 		threads[i].Waiting, threads[i].Source = t.waiting(), userSource(t.stack)

@@ -60,6 +60,9 @@ func (t *Thread) checkOrdinary(address, size uintptr, how uint8, actor site.Owne
 	} else if kind == PlainWrite && r.memory.inUse() {
 		r.shadow.overwrite(r, address, size)
 	}
+	if kind == PlainWrite && actor == site.User && !arena.Contains(address) {
+		t.run.shadow.old.enter(address&^(granule-1), nil).byUser = true
+	}
 }
 
 // busy is called now and then in a thread that makes no step.

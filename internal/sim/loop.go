@@ -66,6 +66,8 @@ const (
 	// mostMarks and mostEntries bound what a long loop costs.
 	mostMarks   = 1 << 12
 	mostEntries = 1 << 16
+	// mostYields is how many hints in a row make a step.
+	mostYields = 64
 	// luckyRounds is how often a polling round that makes choices is tried.
 	luckyRounds = 16
 )
@@ -152,8 +154,9 @@ func (t *Thread) IsOwn(token Token) bool { return token.after.Thread == t.id && 
 func (t *Thread) Yield() {
 	defer t.Enter().Leave()
 	t.loop.counts.hints++
-	t.watched()
-	if t.unseen += burstEvery / 16; gate.Linked && t.unseen >= yieldEvery {
+	if !gate.Linked {
+		t.watched() // a round without events must still meet a limit
+	} else if t.unseen += yieldEvery / mostYields; t.unseen >= yieldEvery {
 		t.yieldStep()
 	}
 	t.LoopPoint(0)

@@ -4,6 +4,8 @@ import (
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/arena"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 )
 
 // A shape is how a cell is laid out in real memory.
@@ -15,6 +17,10 @@ const (
 	pointer
 	boxed // a plain cell whose values the graph holds by pointer; real memory is left alone
 )
+
+func (s shape) size() uintptr {
+	return [...]uintptr{word32: 4, word64: 8, pointer: unsafe.Sizeof(uintptr(0)), boxed: 1}[s]
+}
 
 // A value is a word or, in a cell of pointers, a pointer.
 type value struct {
@@ -60,6 +66,7 @@ type cell struct {
 	address        unsafe.Pointer
 	shape          shape
 	forgotten      bool
+	logged         bool // the undo log puts it back
 	initial, value value
 	newest         graph.ID
 }
@@ -91,7 +98,7 @@ func (c *cell) intact() bool { return c.shape == boxed || read(c.address, c.shap
 func (m *memory) reset() {
 	for _, l := range m.bound {
 		c := &m.cells[l]
-		if !c.forgotten && c.value != c.initial && c.intact() {
+		if !c.forgotten && !c.logged && c.value != c.initial && c.intact() {
 			write(c.address, c.shape, c.initial)
 		}
 		c.address = nil
@@ -115,9 +122,19 @@ func (m *memory) find(p unsafe.Pointer) graph.Loc {
 	return graph.NoLoc
 }
 
-// forget ends the life of the location at an address that ordinary code writes.
-// Short of a race, that write separates all earlier accesses from all later ones.
-func (m *memory) forget(address uintptr) {
+func (m *memory) inUse() bool { return len(m.bound) > 0 }
+
+// forget ends the life of the locations in some bytes of a granule, which ordinary code
+// writes. Short of a race, that write separates all earlier accesses from all later ones.
+func (m *memory) forget(base uintptr, bytes uint8) {
+	for offset := uintptr(0); offset < granule; offset += 4 {
+		if bytes>>offset&0xF != 0 {
+			m.forgetCell(base + offset)
+		}
+	}
+}
+
+func (m *memory) forgetCell(address uintptr) {
 	if l := m.locations.find(address); l != nil && *l != 0 {
 		m.cells[*l-1].forgotten = true
 		*l = 0
@@ -132,17 +149,20 @@ func (m *memory) locate(t *Thread) graph.Loc {
 	if l == graph.NoLoc || m.cells[l].shape == t.access.shape && m.cells[l].intact() {
 		return l
 	}
-	if !t.run.OrdinaryGo {
+	if !t.run.mixes() {
 		t.halt(refusal(overwritten + ", before it was used" + t.whereabouts()))
 	}
-	m.forget(uintptr(t.access.address))
+	m.forgetCell(uintptr(t.access.address))
 	return graph.NoLoc
 }
 
 // audit makes locate's check on every cell.
 func (m *memory) audit(r *Run) {
+	if r.mixes() {
+		return
+	}
 	for _, l := range m.bound {
-		if !r.OrdinaryGo && r.err == nil && !m.cells[l].intact() {
+		if r.err == nil && !m.cells[l].intact() {
 			r.err = refusal(overwritten)
 		}
 	}
@@ -201,7 +221,7 @@ func (m *memory) identify(p unsafe.Pointer, n uint64) bool {
 // bind matches t's access with its event, and reports whether they agree.
 func (m *memory) bind(t *Thread, e *graph.Event) bool {
 	a := &t.access
-	if l := m.locate(t); l != e.Loc && (l != graph.NoLoc || !m.open(t.run.g, a, e.Loc)) {
+	if l := m.locate(t); l != e.Loc && (l != graph.NoLoc || !m.open(t.run, a, e)) {
 		return false
 	}
 	switch {
@@ -214,7 +234,8 @@ func (m *memory) bind(t *Thread, e *graph.Event) bool {
 }
 
 // open binds l to an address, at its first access in this run.
-func (m *memory) open(g *graph.Graph, a *access, l graph.Loc) bool {
+func (m *memory) open(r *Run, a *access, e *graph.Event) bool {
+	g, l, address := r.g, e.Loc, uintptr(a.address)
 	for int(l) >= len(m.cells) {
 		m.cells = append(m.cells, cell{})
 	}
@@ -225,6 +246,10 @@ func (m *memory) open(g *graph.Graph, a *access, l graph.Loc) bool {
 	m.cells[l] = cell{address: a.address, shape: a.shape, initial: first, value: first, newest: initial}
 	m.bound = append(m.bound, l)
 	*m.locations.enter(uintptr(a.address), a.address) = l + 1
+	// Cells with the order Serial are the simulator's, or lie beside ones that are not.
+	if r.mixes() && (e.Order != Serial || arena.Contains(address)) {
+		*r.shadow.listAt(address&^(granule-1), address) |= hasCell
+	}
 	if a.isPointer() {
 		m.hold(initial, first.pointer)
 		// A boxed cell's first value is boxed anew by whichever thread gets there first.
@@ -242,7 +267,7 @@ func (m *memory) hold(write graph.ID, p unsafe.Pointer) {
 
 // apply carries out the access id, and the write after it if it is an update.
 func (m *memory) apply(t *Thread, id graph.ID, e *graph.Event) {
-	g, changes := t.run.g, true
+	r, g := t.run, t.run.g
 	if e.Kind == graph.Read {
 		if t.access.isPointer() {
 			t.result.pointer = m.pointers[e.From]
@@ -251,12 +276,10 @@ func (m *memory) apply(t *Thread, id graph.ID, e *graph.Event) {
 			return
 		}
 		id = g.Events(t.id)[t.steps]
-		e, changes = g.Event(id), g.Event(id).Value != e.Value
+		e = g.Event(id)
 		t.advance(id, e)
 	}
-	if changes && t.quiet == 0 {
-		t.effects++
-	}
+	t.account(e)
 	written := value{word: e.Value}
 	if t.access.isPointer() {
 		written = value{pointer: t.access.operand}
@@ -264,6 +287,11 @@ func (m *memory) apply(t *Thread, id graph.ID, e *graph.Event) {
 	}
 	if c := &m.cells[e.Loc]; g.Position(id) > g.Position(c.newest) {
 		c.newest, c.value = id, written
+		if address := uintptr(c.address); gate.Linked && !c.logged && !r.Keep && c.shape != boxed {
+			if c.logged = true; !arena.Contains(address) {
+				r.undo.saveAll(r, address, c.shape.size())
+			}
+		}
 		write(c.address, c.shape, written)
 	}
 }

@@ -1,12 +1,12 @@
 package sim
 
 import (
-	"bytes"
 	"fmt"
 	"reflect"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 )
 
 // Where a race is an error, a plain read has just one write that it may see, so
@@ -17,40 +17,60 @@ import (
 const mostUnseen = 20_000_000
 
 // GetPlain reads a plain cell.
+//
+//go:norace
 func GetPlain[T any](t *Thread, p *T) T {
-	v := *p
+	if v := *p; unsafe.Sizeof(v) == 0 {
+		return v
+	}
+	defer t.Enter().Leave()
 	switch {
-	case unsafe.Sizeof(v) == 0:
 	case t.run.Model.DefinesRaces():
+		t.LoopPoint(uint64(uintptr(unsafe.Pointer(p))))
 		t.op = graph.Op{Kind: graph.Read}
 		return *onBoxed(t, p, nil)
 	case t.watched():
-		t.run.shadow.plain(t, unsafe.Pointer(p), 1, false, showPlain(t, "get", p, p))
+		showPlain(t, "get", p, p)
+		t.touchPlain(unsafe.Pointer(p), unsafe.Sizeof(*p), PlainRead)
 	}
-	return v
+	return *p
 }
 
 // SetPlain writes a plain cell.
+//
+//go:norace
 func SetPlain[T any](t *Thread, p *T, v T) {
 	_ = *p
-	switch {
-	case unsafe.Sizeof(v) == 0:
-	case t.run.Model.DefinesRaces():
+	if unsafe.Sizeof(v) == 0 {
+		return
+	}
+	defer t.Enter().Leave()
+	switch r := t.run; {
+	case r.Model.DefinesRaces():
 		t.op = graph.Op{Kind: graph.Write}
 		onBoxed(t, p, box(v))
 	case !t.aborting:
-		if !bytes.Equal(bytesOf(p), bytesOf(&v)) && t.quiet == 0 {
-			t.effects++
+		if !gate.Linked || r.Keep {
+			remember(&r.memory, p)
 		}
-		remember(&t.run.memory, p)
 		if t.watched() {
-			step := -1
-			if t.run.tracer != nil {
-				step = showPlain(t, "set", p, box(v))
+			if r.tracer != nil {
+				showPlain(t, "set", p, box(v))
 			}
-			t.run.shadow.plain(t, unsafe.Pointer(p), 1, true, step)
+			t.touchPlain(unsafe.Pointer(p), unsafe.Sizeof(v), PlainWrite)
 		}
+		t.beginWrite(uintptr(unsafe.Pointer(p)), unsafe.Sizeof(v), false, true)
 		*p = v
+		t.settleWrite()
+	}
+}
+
+func (t *Thread) touchPlain(p unsafe.Pointer, size uintptr, kind AccessKind) {
+	if !gate.Linked {
+		size = 1 // nothing else that touches it is seen
+	}
+	if f := t.touchShown(uintptr(p), size, kind, t.steps); f != nil {
+		t.stop(f)
 	}
 }
 
@@ -75,8 +95,6 @@ func remember[T any](m *memory, p *T) {
 
 func box[T any](v T) *T { return &v }
 
-func bytesOf[T any](p *T) []byte { return unsafe.Slice((*byte)(unsafe.Pointer(p)), unsafe.Sizeof(*p)) }
-
 func onBoxed[T any](t *Thread, p, operand *T) *T {
 	t.access = access{address: unsafe.Pointer(p), shape: boxed, operand: unsafe.Pointer(operand), initial: unsafe.Pointer(box(*p))}
 	if tracer := t.run.tracer; tracer != nil {
@@ -89,25 +107,13 @@ func onBoxed[T any](t *Thread, p, operand *T) *T {
 	return (*T)(t.result.pointer)
 }
 
-// ReadMemory checks an ordinary read of size bytes at p for races.
-func (t *Thread) ReadMemory(p unsafe.Pointer, size uintptr) {
-	if size != 0 && t.watched() {
-		t.run.shadow.plain(t, p, size, false, t.run.tracer.memory(t, "read", p, size))
-	}
-}
-
-// WriteMemory checks an ordinary write of size bytes at p for races. Call it
-// before the write. A cell in that range starts again from what is written.
-// The write is not counted by Effects.
-func (t *Thread) WriteMemory(p unsafe.Pointer, size uintptr) {
-	if size != 0 && t.watched() {
-		t.run.shadow.plain(t, p, size, true, t.run.tracer.memory(t, "write", p, size))
-	}
-}
-
 // watched counts a plain access, and reports whether it is part of the execution.
 func (t *Thread) watched() bool {
-	if t.unseen++; t.unseen > mostUnseen && !t.aborting {
+	if t.unseen++; gate.Linked {
+		if t.unseen >= burstEvery && t.unseen%burstEvery < burst {
+			t.busy(0)
+		}
+	} else if t.unseen > mostUnseen && !t.aborting {
 		t.stop(fmt.Errorf("a thread made %d plain accesses and no other step%s", mostUnseen, where(callers())))
 	}
 	return !t.aborting && t.probe == nil

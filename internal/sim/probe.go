@@ -3,6 +3,7 @@ package sim
 import (
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/frames"
+	"github.com/viewfront/viewfront/internal/sim/goroutine"
 )
 
 // Without hooks the simulator does not see ordinary variables, so a loop may keep a
@@ -18,7 +19,6 @@ type probe struct {
 	round  []graph.ID
 	next   int
 	rounds int
-	sum    uint64
 }
 
 // A loopName tells the loops of a search apart, and their callers, who may each bring a limit.
@@ -43,14 +43,18 @@ func (t *Thread) trusts(state frames.State, last *mark) bool {
 		return false
 	}
 	name := loopName{thread: t.id, events: t.steps - last.steps}
-	returnAddresses(name.stack[:])
-	if trusted, known := r.lessons.loops[name]; known || state.Stores && !t.inStructure() {
+	goroutine.ReturnAddresses(name.stack[:])
+	if trusted, known := r.lessons.loops[name]; known {
 		return trusted
+	}
+	if state.Stores && !t.inStructure() {
+		r.lessons.loops[name] = false
+		return false
 	}
 	if r.tracer != nil || t.steps < len(r.g.Events(t.id)) {
 		return true
 	}
-	t.probe = &probe{loop: name, round: r.g.Events(t.id)[last.steps:t.steps], sum: t.loop.sum}
+	t.probe = &probe{loop: name, round: r.g.Events(t.id)[last.steps:t.steps]}
 	return false
 }
 

@@ -2,11 +2,10 @@ package sim
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/engine/search"
-	"github.com/viewfront/viewfront/internal/sim/trace"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 )
 
 // program is the face that a Run shows to a search.
@@ -41,6 +40,9 @@ func (p program) Idle() (bool, error) {
 func (p program) Complete() error {
 	if p.settle() == nil {
 		p.memory.audit(p.Run)
+		if p.err == nil {
+			p.err = p.noteFates()
+		}
 		p.judgeBy(p.onComplete)
 	}
 	return p.err
@@ -50,26 +52,10 @@ func (p program) Stuck() error {
 	if err := p.settle(); err != nil {
 		return err
 	}
-	if p.OrdinaryGo && p.live[0].op.Kind == graph.Done {
-		p.warnOfLeaks()
-		return p.Complete()
+	if err := p.stuck(); err != nil {
+		return err
 	}
-	v := Violation{Kind: trace.Deadlock}
-	var message strings.Builder
-	for _, t := range p.live {
-		if t.op.Kind == graph.Done || t.daemon {
-			continue
-		}
-		if t.spinning {
-			v.Kind = trace.Livelock
-		}
-		fmt.Fprintf(&message, "\n%s %s%s", t.label(), t.waiting(), t.whereabouts())
-	}
-	v.Message = "every thread is blocked" + message.String()
-	if v.Kind == trace.Livelock {
-		v.Message = "a spin loop can never end" + message.String()
-	}
-	return &failure{Violation: v}
+	return p.Complete()
 }
 
 // settle syncs with a graph in which no thread can step. The search remembers
@@ -90,26 +76,13 @@ func (r *Run) settle() error {
 }
 
 func (r *Run) diverged(t *Thread) {
-	if r.err == nil {
-		r.err = refusal(fmt.Sprintf("%s: given the same reads, %s did something else%s. Make its state inside the body, and keep clocks, random numbers and map order out of it",
-			nondeterministic, t.label(), t.whereabouts()))
+	advice := "Make its state inside the body, and keep clocks, random numbers and map order out of it"
+	if gate.Linked {
+		advice = "It depends on something outside the program, such as a file that it changes"
 	}
-}
-
-func (r *Run) warnOfLeaks() {
-	for _, t := range r.live {
-		key := fmt.Sprint(t.id, t.why)
-		if t.op.Kind == graph.Done || t.daemon || r.warned[key] {
-			continue
-		}
-		if r.warned == nil {
-			r.warned = map[string]bool{}
-		}
-		warning := fmt.Sprintf("after the test has ended, a goroutine still %s%s", t.waiting(), t.whereabouts())
-		if !r.warned[warning] {
-			r.warnings = append(r.warnings, warning)
-		}
-		r.warned[key], r.warned[warning] = true, true
+	if r.err == nil {
+		r.err = refusal(fmt.Sprintf("%s: given the same reads, %s did something else%s. %s",
+			nondeterministic, t.label(), t.whereabouts(), advice))
 	}
 }
 
@@ -119,7 +92,7 @@ func (r *Run) endless(limit *search.StepLimitError) string {
 	if r.sync() == nil {
 		where = r.threads[limit.Thread].whereabouts()
 	}
-	if r.OrdinaryGo {
+	if gate.Linked {
 		return fmt.Sprintf("%v%s. The test is long, or has a loop that keeps counting or writing while it waits", limit, where)
 	}
 	return fmt.Sprintf("%v%s. A waiting loop needs a spin hint, and its rounds must neither write nor count", limit, where)

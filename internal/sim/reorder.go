@@ -90,6 +90,7 @@ func StillFails(ctx context.Context, o Options, body func(*Thread)) bool {
 	if err != nil {
 		return false
 	}
+	defer takeRuntime()()
 	r := newRun(newExploration(o, body))
 	defer r.close()
 	_, err = r.replay(ctx, script)

@@ -3,9 +3,12 @@ package sim
 import (
 	"fmt"
 	"math"
+	"strings"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/arena"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -18,6 +21,11 @@ type Run struct {
 	live    []*Thread // those of this execution, in order of creation
 	memory  memory
 	shadow  shadow
+	write   pendingWrite
+	undo    undoLog
+	clock   clock
+	idling  idling
+	current *Thread // the one that is running
 	tracer  *tracer // set in the run that explains a failure
 
 	number   uint64     // of this execution
@@ -27,9 +35,12 @@ type Run struct {
 	spoiled  bool       // the threads have run ahead of the graph
 	err      error
 
+	spawned, goStatements bool
+	mustEnd               uint64 // see Lessons
+
 	onComplete, onState []func() *Violation
 	onIdle              []func() bool
-	companions          map[unsafe.Pointer]any
+	companions          table[any]
 	realContexts        []<-chan struct{} // those that threads have taken to be uncancelled
 }
 
@@ -54,12 +65,22 @@ type Call struct {
 // with none, it takes the whole execution.
 type failure struct {
 	Violation
-	threads []*Thread
+	threads  []*Thread
+	untraced accessID // in a race, the earlier access, if the trace lacks it
 }
 
 func (f *failure) Error() string { return f.Message }
 
 func newRun(e *exploration) *Run { return &Run{exploration: e, spoiled: true} }
+
+// mixes reports whether atomic and ordinary accesses may share an address.
+func (r *Run) mixes() bool { return gate.Linked || r.OrdinaryGo }
+
+// Threads returns the execution's threads so far, in order of creation.
+func (r *Run) Threads() []*Thread { return r.live }
+
+// Spawned reports whether the execution has had more than one thread.
+func (r *Run) Spawned() bool { return r.spawned }
 
 // Graph returns the execution's graph. While a thread runs, it may hold events
 // that have yet to happen; in the functions below it is exact.
@@ -74,29 +95,30 @@ func (r *Run) Location(p unsafe.Pointer) (graph.Loc, bool) {
 // NameCell gives the cell at p a name for traces.
 func (r *Run) NameCell(p unsafe.Pointer, name string) {
 	if r.tracer != nil {
+		defer Outside().Leave()
 		r.tracer.names[p] = name
 	}
 }
 
 // OnComplete has f judge this execution if it runs to its end. It is called
 // outside any thread, so cells hold their final values.
-func (r *Run) OnComplete(f func() *Violation) { r.onComplete = append(r.onComplete, f) }
+func (r *Run) OnComplete(f func() *Violation) {
+	defer Outside().Leave()
+	r.onComplete = append(r.onComplete, f)
+}
 
 // OnState has f judge each state that the search stops in. Under Interleaving
 // that is every reachable one.
-func (r *Run) OnState(f func() *Violation) { r.onState = append(r.onState, f) }
+func (r *Run) OnState(f func() *Violation) {
+	defer Outside().Leave()
+	r.onState = append(r.onState, f)
+}
 
 // OnIdle has f called when no thread can ever move. If it reports true, every
 // blocked thread tries again, and sees all that was written before.
-func (r *Run) OnIdle(f func() bool) { r.onIdle = append(r.onIdle, f) }
-
-// Tokens returns a Token for where each thread stands. Call it from OnIdle.
-func (r *Run) Tokens() []Token {
-	tokens := make([]Token, len(r.live))
-	for i, t := range r.live {
-		tokens[i] = Token{t.Point()}
-	}
-	return tokens
+func (r *Run) OnIdle(f func() bool) {
+	defer Outside().Leave()
+	r.onIdle = append(r.onIdle, f)
 }
 
 // sync brings the threads to the state that the graph describes.
@@ -141,22 +163,49 @@ func (r *Run) restart() {
 	r.number++
 	r.applied, r.phase, r.removals, r.spoiled, r.err = r.applied[:0], 0, r.g.Removals(), false, nil
 	r.onComplete, r.onState, r.onIdle = r.onComplete[:0], r.onState[:0], r.onIdle[:0]
-	r.realContexts = r.realContexts[:0]
-	clear(r.companions)
-	main := r.begin(0)
-	main.main = r.body
+	r.realContexts, r.spawned, r.goStatements, r.mustEnd = r.realContexts[:0], false, false, 0
+	r.clock, r.idling = clock{floor: r.epoch.mono, jumps: r.clock.jumps[:0]}, idling{stirredAt: r.epoch.mono}
+	if gate.Linked {
+		collectIfDue()
+		gate.Hooks.Naming = r.tracer != nil
+	}
+	main := r.begin(0, 1)
+	main.task = r.runMain
 	main.resume()
+}
+
+func (r *Run) runMain() {
+	main := r.live[0]
+	if gate.Linked {
+		entry := main.Enter()
+		hooked.Begin(main)
+		entry.Leave()
+	}
+	r.body(main)
 }
 
 // unwind ends the threads of this execution and puts memory back as it was.
 func (r *Run) unwind() {
 	for _, t := range r.live {
-		t.abort()
+		if !gate.Linked {
+			t.abort()
+		} else if t.room.chunk != nil {
+			t.room.chunk.Used = t.local.Next
+		}
 		t.steps = 0
 	}
-	r.live = r.live[:0]
+	r.live, r.write.size = r.live[:0], 0
 	r.memory.reset()
+	if gate.Linked {
+		if !r.OrdinaryGo {
+			r.noteUndone()
+		}
+		r.undo.apply()
+		arena.Reset()
+		carriers.used = 0
+	}
 	r.shadow.reset()
+	r.companions.reset()
 }
 
 func (r *Run) close() {
@@ -170,7 +219,7 @@ func (r *Run) close() {
 }
 
 // begin readies the thread with the given name for this execution.
-func (r *Run) begin(id graph.Thread) *Thread {
+func (r *Run) begin(id graph.Thread, lineage uint64) *Thread {
 	for int(id) >= len(r.threads) {
 		r.threads = append(r.threads, nil)
 	}
@@ -178,8 +227,8 @@ func (r *Run) begin(id graph.Thread) *Thread {
 		r.threads[id] = &Thread{run: r, id: id}
 	}
 	t := r.threads[id]
-	t.threadState = threadState{number: len(r.live), last: graph.None}
-	t.pending = t.pending[:0]
+	t.threadState = threadState{number: len(r.live), last: graph.None, lineage: lineage, local: gate.Local{Random: lineage}}
+	t.loop.reset()
 	r.live = append(r.live, t)
 	return t
 }
@@ -190,16 +239,6 @@ func (r *Run) horizon() graph.ID {
 		return barriers[r.phase]
 	}
 	return math.MaxInt32
-}
-
-func (r *Run) idle() (goesOn bool) {
-	for _, f := range r.onIdle {
-		goesOn = f() || goesOn
-	}
-	if goesOn {
-		r.phase++
-	}
-	return goesOn
 }
 
 func (r *Run) judgeBy(judges []func() *Violation) {
@@ -213,6 +252,7 @@ func (r *Run) judgeBy(judges []func() *Violation) {
 	}()
 	for i := 0; i < len(judges) && r.err == nil; i++ {
 		if v := judges[i](); v != nil {
+			v.Message = strings.Clone(v.Message) // it may be the execution's own
 			r.err = &failure{Violation: *v}
 			if r.tracer != nil && v.Standing != nil {
 				r.tracer.add(v.Standing, v.Standing.stack, trace.Step{Op: "fail", Culprit: true})

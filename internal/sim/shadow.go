@@ -54,8 +54,8 @@ type record struct {
 	kind    AccessKind
 }
 
-// An accessName tells an access from the others, in any order of one execution.
-type accessName struct {
+// An accessID tells an access from the others, in any order of one execution.
+type accessID struct {
 	lineage uint64
 	ordinal uint32
 }
@@ -87,7 +87,7 @@ func (t *Thread) Touch(p unsafe.Pointer, size uintptr, kind AccessKind) {
 func (t *Thread) touch(address, size uintptr, kind AccessKind, shown bool) {
 	t.accesses++
 	r := t.run
-	tr, name := r.tracer, accessName{t.lineage, t.accesses}
+	tr, name := r.tracer, accessID{t.lineage, t.accesses}
 	if tr != nil && (shown && len(tr.accesses) < mostTraced || name == tr.wanted) {
 		tr.accesses[name] = t.traceAccess(address, size, kind)
 	}
@@ -109,7 +109,7 @@ func (t *Thread) traceAccess(address, size uintptr, kind AccessKind) int {
 	return t.run.tracer.memory(t, op, pointerTo(address), size)
 }
 
-func (tr *tracer) stepAt(name accessName) (step int, ok bool) {
+func (tr *tracer) stepAt(name accessID) (step int, ok bool) {
 	if tr != nil {
 		step, ok = tr.accesses[name]
 	}
@@ -120,7 +120,7 @@ func (tr *tracer) stepAt(name accessName) (step int, ok bool) {
 func (t *Thread) touchShown(address, size uintptr, kind AccessKind, index int) *failure {
 	t.accesses++
 	if tr := t.run.tracer; tr != nil {
-		tr.accesses[accessName{t.lineage, t.accesses}] = len(tr.steps) - 1
+		tr.accesses[accessID{t.lineage, t.accesses}] = len(tr.steps) - 1
 	}
 	if earlier := t.run.shadow.check(t, address, size, record{thread: t.id, index: int32(index), ordinal: t.accesses, kind: kind}); earlier != nil {
 		return t.race(earlier)
@@ -147,9 +147,9 @@ func (t *Thread) touchCell() {
 func (t *Thread) race(earlier *record) *failure {
 	other := t.run.threads[earlier.thread]
 	f := &failure{Violation: Violation{Kind: trace.Race, Message: "data race"}, threads: []*Thread{other, t}}
-	tr, first := t.run.tracer, accessName{other.lineage, earlier.ordinal}
+	tr, first := t.run.tracer, accessID{other.lineage, earlier.ordinal}
 	if step, ok := tr.stepAt(first); ok {
-		f.Message = strings.Clone(tr.race(step, tr.accesses[accessName{t.lineage, t.accesses}]))
+		f.Message = strings.Clone(tr.race(step, tr.accesses[accessID{t.lineage, t.accesses}]))
 	} else {
 		f.untraced = first
 	}

@@ -10,11 +10,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 	"time"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/engine/search"
+	"github.com/viewfront/viewfront/internal/sim/frames"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -82,9 +85,16 @@ type Options struct {
 	// Reorder, if set, gives the order to use at each site.
 	Reorder func(trace.Site) trace.Order
 
-	// OrdinaryGo lets atomic and ordinary accesses share an address, and makes
-	// threads that are still blocked when the main one has ended a warning.
+	// OrdinaryGo says that the body is a whole test. Its executions begin at a fixed time,
+	// and the threads that outlive it are judged by Leaks, whoever started them.
 	OrdinaryGo bool
+	Leaks      Leaks
+	// Slack is how far timers may overtake threads in an execution whose assertions count.
+	Slack time.Duration
+	// Keep leaves in place what the body writes to ordinary variables that are older than it.
+	Keep bool
+	// Lessons, if set, are shared among the samples of one body.
+	Lessons *Lessons
 }
 
 // ErrEnough says that Options.Enough ended a search.
@@ -122,6 +132,8 @@ type Result struct {
 	Failure    *trace.Failure // if Failed
 	Reason     string         // if Incomplete or Refused
 	Warnings   []string
+	Cause      error    // that ended the search, if any
+	Bounded    []string // the kinds of choice of which only some were tried
 
 	// Indivisible says that the search is Incomplete only because it was divided.
 	Indivisible bool
@@ -129,29 +141,79 @@ type Result struct {
 
 // Explore runs body as the main thread of each execution that the search visits.
 func Explore(ctx context.Context, o Options, body func(*Thread)) Result {
+	if hooked.broken != "" {
+		return Result{Verdict: Refused, Reason: hooked.broken}
+	}
+	defer takeRuntime()()
 	e := newExploration(o, body)
+	var result Result
 	if o.Search == Replay {
 		// No watchdog: a debugger may hold a thread for any length of time.
-		return e.replayToken(ctx)
+		result = e.replayToken(ctx)
+	} else {
+		result = e.watch(ctx)
 	}
-	return e.watch(ctx)
+	if !gate.Linked && !e.pulse.abandoned.Load() {
+		readers.Put(e.frames)
+	}
+	return result
 }
 
 // An exploration is the state that outlives executions.
 type exploration struct {
 	Options
 	body     func(*Thread)
-	repeats  map[*hint]int // what probes have added to hint.repeats
-	probed   map[probeKey]bool
-	hints    map[returnChain]*hint
+	lessons  *Lessons
+	frames   *frames.Reader
+	epoch    epoch
 	sites    map[callPath]trace.Site
-	warned   map[string]bool
+	warned   map[warningKey]bool
 	warnings []string
+	bounded  []string // the kinds of choice of which only some were tried
 	pulse    pulse
 }
 
+type warningKey struct {
+	origin uintptr
+	thread graph.Thread
+	why    string
+}
+
+// readers keeps what has been learnt of the program's code.
+var readers = sync.Pool{New: func() any { return &frames.Reader{Idle: isIdle} }}
+
+// hookedReader serves every search of a build with hooks, where they take turns.
+var hookedReader = frames.Reader{Idle: isIdle}
+
 func newExploration(o Options, body func(*Thread)) *exploration {
-	return &exploration{Options: o, body: body, repeats: map[*hint]int{}, probed: map[probeKey]bool{}, hints: map[returnChain]*hint{}}
+	e := &exploration{Options: o, body: body, frames: &hookedReader, epoch: newEpoch(o.OrdinaryGo)}
+	if !gate.Linked {
+		e.frames = readers.Get().(*frames.Reader)
+	}
+	if !e.samples() {
+		o.Lessons = nil // every part of a divided search must begin with the same
+	}
+	e.lessons = o.Lessons.prepare()
+	return e
+}
+
+func (e *exploration) samples() bool {
+	return e.Search == Random || e.Search == PCT || e.Search == Mixed
+}
+
+// takeRuntime readies a runtime with hooks for a search, and returns the function that frees it.
+func takeRuntime() (free func()) {
+	if !gate.Linked {
+		return func() {}
+	}
+	hooked.Lock()
+	holdCollector()
+	return func() {
+		if hooked.broken == "" {
+			releaseCollector()
+		}
+		hooked.Unlock()
+	}
 }
 
 func (e *exploration) config() search.Config {
@@ -169,7 +231,7 @@ func (e *exploration) explore(ctx context.Context) Result {
 	for {
 		r := newRun(e)
 		stats, err := e.search(ctx, r)
-		if !e.learn(err) && !e.abandonSymmetry(err) {
+		if !e.learn(r, err) && !e.abandonSymmetry(err) {
 			return e.judge(ctx, r, stats, err)
 		}
 		r.close()
@@ -207,7 +269,7 @@ func (e *exploration) search(ctx context.Context, r *Run) (search.Stats, error) 
 func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err error) Result {
 	defer r.close()
 	result := Result{Executions: stats.Executions, Discarded: stats.Discarded, Dropped: stats.Dropped, Symmetric: stats.Symmetric,
-		Fraction: stats.Fraction, Size: stats.Size, Warnings: e.warnings}
+		Fraction: stats.Fraction, Size: stats.Size, Warnings: e.warnings, Cause: err, Bounded: e.bounded}
 	var (
 		failed  *failure
 		refused refusal
@@ -229,7 +291,7 @@ func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err
 	case errors.As(err, &limit):
 		result.Reason = r.endless(limit)
 	default:
-		result.Reason, result.Indivisible = err.Error(), errors.As(err, new(*hiddenState)) || errors.Is(err, search.ErrAsymmetric)
+		result.Reason, result.Indivisible = err.Error(), errors.As(err, new(*relearn)) || errors.Is(err, search.ErrAsymmetric)
 	}
 	return result
 }

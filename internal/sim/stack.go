@@ -23,7 +23,7 @@ var hidden = struct {
 	sync.RWMutex
 	prefixes []string
 }{prefixes: []string{
-	"runtime.", "iter.", "panic(", "internal/", "sync.", "sync/atomic.", "go.uber.org/atomic.", "time.", ownPackage + ".",
+	"runtime.", "iter.", "panic(", "internal/", "sync.", "sync/atomic.", "go.uber.org/atomic.", "time.", ownPackage + ".", ownPackage + "/",
 	module + "vmem.",
 }}
 
@@ -37,24 +37,27 @@ func HideFrames(prefix string) {
 
 func isOurs(function string) bool { return strings.HasPrefix(function, ownPackage+".(") }
 
-// isStructure reports whether s is in one of this module's structures, whose
-// loops call nothing that keeps state outside cells.
-func isStructure(s trace.Source) bool {
+// inStructure reports whether t stands in one of this module's structures, whose loops
+// keep no state outside cells.
+func (t *Thread) inStructure() bool {
+	s := userSource(callers())
 	return strings.HasPrefix(s.Function, module) && !strings.HasSuffix(s.File, "_test.go")
 }
 
 func isHidden(s trace.Source) bool {
 	hidden.RLock()
 	defer hidden.RUnlock()
-	return strings.Contains(s.Function, "._viewfront") || // inserted into users' files
-		!strings.HasSuffix(s.File, "_test.go") &&
-			slices.ContainsFunc(hidden.prefixes, func(prefix string) bool {
-				return strings.HasPrefix(s.Function, prefix) || strings.HasPrefix(s.File, prefix)
-			})
+	return !strings.HasSuffix(s.File, "_test.go") &&
+		slices.ContainsFunc(hidden.prefixes, func(prefix string) bool {
+			return strings.HasPrefix(s.Function, prefix) || strings.HasPrefix(s.File, prefix)
+		})
 }
 
+// stackDepth is how much of a stack is kept.
+const stackDepth = 64
+
 func callers() []uintptr {
-	var pcs [64]uintptr
+	var pcs [stackDepth]uintptr
 	return slices.Clone(pcs[:runtime.Callers(2, pcs[:])])
 }
 

@@ -1,6 +1,9 @@
 package sim
 
-import "github.com/viewfront/viewfront/internal/engine/graph"
+import (
+	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/sim/gate"
+)
 
 // perform returns once t.op has happened. While an execution is being rebuilt
 // its event is usually in the graph already, and no switch is needed.
@@ -17,7 +20,7 @@ func (t *Thread) perform() {
 	if t.run.reorders() {
 		t.reorderAccess()
 	}
-	if len(t.run.realContexts) > 0 {
+	if !gate.Linked && len(t.run.realContexts) > 0 {
 		t.checkContexts()
 	}
 	t.unseen = 0
@@ -57,6 +60,7 @@ func (t *Thread) apply() bool {
 			t.run.diverged(t)
 		}
 		t.advance(id, e)
+		t.loop.counts.wakes++
 		return t.op.Kind == graph.Block
 	}
 	if !t.asked(e) || e.IsAccess() && !r.memory.bind(t, e) {
@@ -71,8 +75,8 @@ func (t *Thread) apply() bool {
 	if r.tracer != nil {
 		r.tracer.event(t, id)
 	}
-	if e.IsAccess() && r.OrdinaryGo {
-		r.shadow.atomic(t)
+	if e.IsAccess() && r.mixes() {
+		t.touchCell()
 	}
 	if t.op.Kind == graph.Signal && t.op.Value == ending {
 		t.op = graph.Op{Kind: graph.Done}

@@ -1,6 +1,9 @@
 package sim
 
 import (
+	"unsafe"
+
+	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/arena"
 	"github.com/viewfront/viewfront/internal/sim/gate"
 )
@@ -11,18 +14,24 @@ import (
 
 var undone struct {
 	bytes  table[uint8]
-	cells  []uintptr // keeps nothing alive: see noteUndone
 	onRead func()
 }
 
 // WatchTallies calls f, on the calling goroutine, if that goes on to read a variable
-// whose change by a body was undone. A nil f ends the watch, and forgets those changes.
+// whose change by a body was undone. A nil f ends the watch.
 func WatchTallies(f func()) {
-	if undone.onRead, gate.Hooks.Watched = f, 0; f == nil {
-		undone.bytes.reset()
-	} else if undone.bytes.used > 0 {
+	if !gate.Linked {
+		return
+	}
+	if undone.onRead, gate.Hooks.Watched = f, 0; f != nil && undone.bytes.used > 0 {
 		gate.Hooks.Watched = gate.Hooks.Self()
 	}
+}
+
+// Tallies reports whether t's atomic access to p is to a tally, and so is no step.
+func (t *Thread) Tallies(p unsafe.Pointer) bool {
+	r := t.run
+	return r.Keep && r.memory.find(p) == graph.NoLoc && t.number == 0 && r.alone(t)
 }
 
 // noteUndone takes down the ordinary writes that the log is about to take back.

@@ -28,7 +28,8 @@ type tracer struct {
 	unwritten int                       // see noteWritten
 	boxes     map[unsafe.Pointer]string // the values of boxed cells
 	stacks    map[[64]uintptr]caller
-	spun      bool // a spin loop has blocked
+	accesses  map[accessID]int // their steps
+	wanted    accessID         // an access to take down in any case
 }
 
 type traced struct {
@@ -71,7 +72,8 @@ type caller struct {
 
 func newTracer() *tracer {
 	return &tracer{
-		stepOf: map[graph.ID]int{}, byAddress: map[unsafe.Pointer]int{}, byLoc: map[graph.Loc]int{},
+		accesses: map[accessID]int{},
+		stepOf:   map[graph.ID]int{}, byAddress: map[unsafe.Pointer]int{}, byLoc: map[graph.Loc]int{},
 		names: map[unsafe.Pointer]string{}, objects: map[string]int{}, boxes: map[unsafe.Pointer]string{},
 		stacks: map[[64]uintptr]caller{}, unwritten: trace.None,
 	}
@@ -244,13 +246,13 @@ func showPlain[T any](t *Thread, op string, p, v *T) int {
 }
 
 // failed takes down t's last step.
-func (tr *tracer) failed(t *Thread, f *failure) {
+func (tr *tracer) failed(t *Thread, stack []uintptr, f *failure) {
 	firstLine, _, _ := strings.Cut(f.Message, "\n")
 	op := "fail"
 	if f.Kind == trace.Panic {
 		op, firstLine = "panic", strings.TrimPrefix(firstLine, "panic: ")
 	}
-	step := tr.add(t, callers(), trace.Step{Op: op, Culprit: true})
+	step := tr.add(t, stack, trace.Step{Op: op, Culprit: true})
 	step.Text = strings.TrimSuffix(firstLine, at(step.Source))
 }
 

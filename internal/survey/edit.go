@@ -72,10 +72,10 @@ func (s Survey) Sources(p driver.Package) (sources []Source) {
 	return sources
 }
 
-// Insert has Build compile the file with these wraps as well as its guards.
+// Insert has Build compile the file with these wraps.
 func (s Survey) Insert(source Source, wraps []Wrap) {
-	s.guarded[source.Path] = guard(s.listing, source.file, wraps...)
+	s.edited[source.Path] = source.file.wrap(wraps)
 }
 
 // Add has Build compile a file that is not on disk.
-func (s Survey) Add(path string, text []byte) { s.guarded[path] = text }
+func (s Survey) Add(path string, text []byte) { s.edited[path] = text }

@@ -19,19 +19,19 @@ import (
 	"strings"
 
 	"github.com/viewfront/viewfront/internal/driver"
-	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // listed is a package as "go list" describes it.
 type listed struct {
-	ImportPath        string // with a suffix such as " [p.test]" if it is compiled for a test
-	Dir, ForTest      string
-	Export            string
-	Standard, DepOnly bool
-	GoFiles, CgoFiles []string
-	Imports, Deps     []string
-	ImportMap         map[string]string
-	Module            *struct {
+	ImportPath                string // with a suffix such as " [p.test]" if it is compiled for a test
+	Dir, ForTest              string
+	Export                    string
+	Standard, DepOnly         bool
+	GoFiles, CgoFiles         []string
+	TestGoFiles, XTestGoFiles []string
+	Imports, Deps             []string
+	ImportMap                 map[string]string
+	Module                    *struct {
 		Main      bool
 		GoVersion string
 		Dir       string
@@ -79,7 +79,7 @@ type listing struct {
 }
 
 func list(ctx context.Context, spec driver.BuildSpec, patterns []string, flags ...string) (*listing, error) {
-	const fields = "ImportPath,Dir,ForTest,Export,Standard,DepOnly,GoFiles,CgoFiles,Imports,Deps,ImportMap,Module,Error,DepsErrors"
+	const fields = "ImportPath,Dir,ForTest,Export,Standard,DepOnly,GoFiles,CgoFiles,TestGoFiles,XTestGoFiles,Imports,Deps,ImportMap,Module,Error,DepsErrors"
 	args := slices.Concat([]string{"list", "-e", "-deps", "-test", "-json=" + fields}, flags, spec.Flags, []string{"--"}, patterns)
 	out, err := spec.Go(ctx, args...)
 	if err != nil {
@@ -100,9 +100,11 @@ func list(ctx context.Context, spec driver.BuildSpec, patterns []string, flags .
 	return l, nil
 }
 
-// usersOfStress returns the sound packages, of those asked for, whose tests
-// link stress. The error describes those that are not sound.
-func (l *listing) usersOfStress() (roots []string, broken error) {
+func (l *listing) linksStress(root string) bool { return l.byID[root+".test"].usesStress() }
+
+// tested returns the sound packages, of those asked for, that have tests. The error
+// describes those that are not sound.
+func (l *listing) tested() (roots []string, broken error) {
 	var complaints []string
 	for _, p := range l.packages {
 		main := l.byID[p.ImportPath+".test"]
@@ -126,7 +128,7 @@ func (l *listing) usersOfStress() (roots []string, broken error) {
 			}
 		}
 		// The harness's own tests are about how it behaves without the command.
-		if len(errs) == 0 && main != nil && main.usesStress() && p.ImportPath != harnessPackage {
+		if len(errs) == 0 && main != nil && p.ImportPath != harnessPackage {
 			roots = append(roots, p.ImportPath)
 		}
 	}
@@ -145,7 +147,6 @@ type file struct {
 	fset   *token.FileSet
 	info   *types.Info
 	pkg    *listed
-	locals map[*types.Var]bool // the package's local variables that threads could share
 }
 
 func (f *file) isTest() bool { return strings.HasSuffix(f.path, "_test.go") }
@@ -207,7 +208,7 @@ func (l *listing) typeCheckPackage(p *listed, paths []string) ([]*file, error) {
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, &file{path, source, parsed, fset, info, p, nil})
+		files = append(files, &file{path, source, parsed, fset, info, p})
 		syntax = append(syntax, parsed)
 	}
 	config := types.Config{
@@ -223,10 +224,6 @@ func (l *listing) typeCheckPackage(p *listed, paths []string) ([]*file, error) {
 	}
 	if _, err := config.Check(plainPath(p.ImportPath), fset, syntax, info); err != nil && len(p.CgoFiles) == 0 {
 		return nil, fmt.Errorf("%w\nthe compiler accepts this, so install viewfront again with the Go version that builds it", err)
-	}
-	locals := sharing.Locals(info, syntax)
-	for _, f := range files {
-		f.locals = locals
 	}
 	return files, nil
 }

@@ -1,15 +1,10 @@
-// Package survey reads the source of the packages given to "viewfront check".
-// It finds the tests that use stress, guards the places where a body could
-// synchronise behind the simulator's back, and checks ordinary memory for races.
+// Package survey finds the tests of some packages, and reads their source to tell which
+// use stress.
 package survey
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/viewfront/viewfront/internal/driver"
@@ -21,84 +16,83 @@ const (
 	stressPackage  = module + "/stress"
 )
 
-// Survey is what the source of some packages says about their stress tests.
+// Selection says which tests to find.
+type Selection uint8
+
+// The selections.
+const (
+	StressTests Selection = iota // those that may call stress.Run
+	AllTests
+)
+
+// Survey is what the source of some packages says about their tests.
 type Survey struct {
-	Packages []driver.Package // those with stress tests
-	guarded  map[string][]byte
-	listing  *listing
+	Packages []driver.Package // those with tests of the selection
+	spec     driver.BuildSpec
+	edited   map[string][]byte
 	files    []*file
 }
 
 // Take surveys the packages that match the patterns. spec must set the tag vmem.
 // If some packages are broken, it returns the survey of the rest with an error.
-func Take(ctx context.Context, spec driver.BuildSpec, patterns []string) (Survey, error) {
+func Take(ctx context.Context, spec driver.BuildSpec, patterns []string, selection Selection) (Survey, error) {
+	spec, err := spec.WithHooks(ctx)
+	if err != nil {
+		return Survey{}, err
+	}
 	all, err := list(ctx, spec, patterns)
 	if err != nil {
 		return Survey{}, err
 	}
-	roots, broken := all.usersOfStress()
-	if len(roots) == 0 {
-		return Survey{}, broken
-	}
-	// Only now compile, so that the other packages cost nothing.
-	if all, err = list(ctx, spec, roots, "-export"); err != nil {
-		return Survey{}, errors.Join(broken, err)
-	}
-	roots, uncompiled := all.usersOfStress()
-	files, err := all.typeCheck(roots)
-	if err != nil {
-		return Survey{}, errors.Join(broken, uncompiled, err)
-	}
-
-	s := Survey{guarded: map[string][]byte{}, listing: all, files: files}
-	uses := newUsage(all, files)
-	for _, root := range roots {
-		if tests := uses.tests(root); len(tests) > 0 {
+	tested, broken := all.tested()
+	s := Survey{spec: spec, edited: map[string][]byte{}}
+	stressing, err := s.findStressTests(ctx, slices.DeleteFunc(slices.Clone(tested), func(root string) bool { return !all.linksStress(root) }))
+	errs := []error{broken, err}
+	for _, root := range tested {
+		tests, surveyed := stressing[root]
+		if selection == AllTests && (surveyed || !all.linksStress(root)) {
+			tests, err = all.byID[root].withOrdinaryTests(tests)
+			errs = append(errs, err)
+		}
+		if len(tests) > 0 {
 			s.Packages = append(s.Packages, driver.Package{ImportPath: root, Dir: all.byID[root].Dir, Tests: tests})
 		}
 	}
-	for _, f := range files {
-		if source := guard(all, f); source != nil {
-			s.guarded[f.path] = source
-		}
-	}
-	return s, errors.Join(broken, uncompiled)
+	return s, errors.Join(errs...)
 }
 
-// Build compiles the packages that have tests that o selects, with the guards
-// in place. The user's files are not touched.
-func (s Survey) Build(ctx context.Context, spec driver.BuildSpec, o driver.Options) ([]driver.Package, error) {
-	var selected []driver.Package
-	for _, p := range s.Packages {
-		if slices.ContainsFunc(p.Tests, func(t driver.Test) bool { return o.Selects(t.Name) }) {
-			p.Guarded = true
-			selected = append(selected, p)
-		}
+// findStressTests returns the stress tests of each of the packages that compiles.
+func (s *Survey) findStressTests(ctx context.Context, roots []string) (map[string][]driver.Test, error) {
+	if len(roots) == 0 {
+		return nil, nil
 	}
-	overlay, err := s.writeOverlay(spec.TempDir)
+	// Only now compile, so that the other packages cost nothing. The build will use the results.
+	all, err := list(ctx, s.spec, roots, "-export")
 	if err != nil {
 		return nil, err
 	}
-	spec.Flags = append(slices.Clip(spec.Flags), "-overlay="+overlay)
-	return driver.Build(ctx, spec, selected)
+	roots, uncompiled := all.tested()
+	if s.files, err = all.typeCheck(roots); err != nil {
+		return nil, errors.Join(uncompiled, err)
+	}
+	tests, uses := map[string][]driver.Test{}, newUsage(all, s.files)
+	for _, root := range roots {
+		tests[root] = uses.tests(root)
+	}
+	return tests, uncompiled
 }
 
-func (s Survey) writeOverlay(parent string) (string, error) {
-	dir, err := os.MkdirTemp(parent, "guarded")
+// Build compiles the packages that have tests that o selects. The user's files are not touched.
+func (s Survey) Build(ctx context.Context, o driver.Options) ([]driver.Package, error) {
+	selected := slices.DeleteFunc(slices.Clone(s.Packages), func(p driver.Package) bool {
+		return !slices.ContainsFunc(p.Tests, func(t driver.Test) bool { return o.Selects(t.Name) })
+	})
+	if len(selected) == 0 {
+		return nil, nil
+	}
+	spec, err := s.spec.WithFiles(s.edited)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	replace := map[string]string{}
-	for path, source := range s.guarded {
-		replace[path] = filepath.Join(dir, fmt.Sprintf("%d_%s", len(replace), filepath.Base(path)))
-		if err := os.WriteFile(replace[path], source, 0o600); err != nil {
-			return "", err
-		}
-	}
-	encoded, err := json.Marshal(struct{ Replace map[string]string }{replace})
-	if err != nil {
-		return "", err
-	}
-	overlay := filepath.Join(dir, "overlay.json")
-	return overlay, os.WriteFile(overlay, encoded, 0o600)
+	return driver.Build(ctx, spec, selected)
 }

@@ -20,6 +20,7 @@ type usage struct {
 	mentioned map[string][]string // from a name to the declarations that mention it
 	stressing map[string]bool     // names that can lead to a search
 	stateful  map[string]bool     // names that can lead to one that must not be split
+	tallying  map[string]bool     // and to one whose bodies' writes must last
 }
 
 // startup stands for a package's init functions and TestMain. Any test can
@@ -45,13 +46,17 @@ func newUsage(l *listing, files []*file) *usage {
 	}
 	u.stressing = u.leadingTo(entries)
 
-	var stateful []string
+	var stateful, tallying []string
 	u.eachDeclaration(func(f *file, name string, node ast.Node) {
-		if u.stressing[name] && (keepsTally(f, node) || u.searchesInMapOrder(f, node)) {
+		switch {
+		case !u.stressing[name]:
+		case keepsTally(f, node):
+			tallying = append(tallying, name)
+		case u.searchesInMapOrder(f, node):
 			stateful = append(stateful, name)
 		}
 	})
-	u.stateful = u.leadingTo(stateful)
+	u.stateful, u.tallying = u.leadingTo(slices.Concat(stateful, tallying)), u.leadingTo(tallying)
 	return u
 }
 
@@ -151,13 +156,13 @@ func (u *usage) tests(root string) []driver.Test {
 	atStartup := func(set map[string]bool) bool {
 		return slices.ContainsFunc(u.listing.byID[root+".test"].Deps, func(id string) bool { return set[plainPath(id)+" "+startup] })
 	}
-	all, allWhole := atStartup(u.stressing), atStartup(u.stateful)
+	all, allWhole, allTally := atStartup(u.stressing), atStartup(u.stateful), atStartup(u.tallying)
 
 	var tests []driver.Test
 	for _, f := range files {
 		for _, decl := range f.syntax.Decls {
 			fn, ok := decl.(*ast.FuncDecl)
-			if !ok || fn.Recv != nil || !testName.MatchString(fn.Name.Name) || fn.Name.Name == "TestMain" {
+			if !ok || !isTestFunction(fn) {
 				continue
 			}
 			name := nameOf(f.info.Defs[fn.Name])
@@ -167,9 +172,10 @@ func (u *usage) tests(root string) []driver.Test {
 			// The internal and the external tests may both have this name.
 			i := slices.IndexFunc(tests, func(t driver.Test) bool { return t.Name == fn.Name.Name })
 			if i < 0 {
-				i, tests = len(tests), append(tests, driver.Test{Name: fn.Name.Name})
+				i, tests = len(tests), append(tests, driver.Test{Name: fn.Name.Name, Stresses: true})
 			}
 			tests[i].Whole = tests[i].Whole || allWhole || u.stateful[name]
+			tests[i].Tallies = tests[i].Tallies || allTally || u.tallying[name]
 		}
 	}
 	return tests

@@ -3,8 +3,6 @@ package survey
 import (
 	"go/ast"
 	"go/types"
-
-	"github.com/viewfront/viewfront/internal/sharing"
 )
 
 // Workers and shards are separate processes, each of which sees part of a
@@ -121,5 +119,22 @@ func inMapOrder(f *file, e ast.Expr) bool {
 			return true
 		}
 	}
-	return sharing.Is[*types.Map](f.info.TypeOf(e))
+	if typ := f.info.TypeOf(e); typ != nil {
+		switch typ.Underlying().(type) {
+		case *types.Map, *types.Interface: // a type parameter may stand for a map
+			return true
+		}
+	}
+	return false
+}
+
+func inSync(obj types.Object) bool {
+	return packageOf(obj) == "sync" || packageOf(obj) == "sync/atomic"
+}
+
+func packageOf(obj types.Object) string {
+	if obj == nil || obj.Pkg() == nil {
+		return ""
+	}
+	return obj.Pkg().Path()
 }

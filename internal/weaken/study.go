@@ -29,7 +29,7 @@ type Study struct {
 // Prepare finds the sites at a place in the packages, outside test files, and
 // builds the tests that o selects. spec must set the tag vmem.
 func Prepare(ctx context.Context, spec driver.BuildSpec, patterns []string, at Place, o driver.Options) (*Study, error) {
-	found, err := survey.Take(ctx, spec, patterns)
+	found, err := survey.Take(ctx, spec, patterns, survey.StressTests)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +68,7 @@ func Prepare(ctx context.Context, spec driver.BuildSpec, patterns []string, at P
 		}
 		return nil, fmt.Errorf("%s has no vmem ordering stronger than Relaxed outside its tests", where)
 	}
-	s.Packages, err = found.Build(ctx, spec, o)
+	s.Packages, err = found.Build(ctx, o)
 	return s, err
 }
 

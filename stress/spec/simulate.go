@@ -9,6 +9,7 @@ import (
 	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 	"github.com/viewfront/viewfront/stress/spec/internal/abstract"
 	"github.com/viewfront/viewfront/stress/spec/internal/scenario"
@@ -21,8 +22,8 @@ func init() { sim.HideFrames(reflect.TypeFor[check]().PkgPath()) }
 func (c *check) simulate(t testing.TB, scenarios []scenario.Scenario) {
 	t.Helper()
 	harness.Simulate(t, c.config, func(run *harness.Check) {
-		if c.invisible(run) {
-			run.Refuse("spec: no operation of this " + string(c.object.Kind) + " uses package vmem, so it cannot be simulated; check it on hardware, with go test")
+		if !gate.Linked && c.invisible(run) {
+			run.Refuse("spec: no operation of this " + string(c.object.Kind) + " uses package vmem, so it cannot be simulated by plain go test; use viewfront check")
 			return
 		}
 		if key, replaying := run.Replaying(); replaying {

@@ -10,6 +10,10 @@ import (
 // Every operation of sync/atomic is sequentially consistent.
 
 func atomicWord(op uint8, p unsafe.Pointer, size uintptr, a, b uint64) uint64 {
+	if t := sim.Running(); t.Tallies(p) {
+		defer t.Enter().Leave()
+		return gate.Hooks.NativeAtomic(op, p, size, a, b)
+	}
 	if size == 4 {
 		return uint64(apply(sim.Running(), op, (*int32)(p), int32(a), int32(b)))
 	}
@@ -39,7 +43,15 @@ func apply[W int32 | int64](t *sim.Thread, op uint8, p *W, a, b W) W {
 }
 
 func atomicPointer(op uint8, p *unsafe.Pointer, a, b unsafe.Pointer) unsafe.Pointer {
-	switch t := sim.Running(); op {
+	t := sim.Running()
+	if t.Tallies(unsafe.Pointer(p)) {
+		old := *p
+		if op != gate.AtomicLoad && (op != gate.AtomicCompareAndSwap || old == a) {
+			*p = b
+		}
+		return old
+	}
+	switch op {
 	case gate.AtomicLoad:
 		return sim.LoadPointer(t, p, sim.SeqCst)
 	case gate.AtomicSwap:

@@ -45,6 +45,12 @@ var setup struct {
 // part in the searches that follow.
 func TakeSetup() { setup.residents, setup.timers = gate.Hooks.Setup() }
 
+// ReleaseSetup lets them go on natively instead.
+func ReleaseSetup() {
+	setup.residents, setup.timers = nil, nil
+	gate.Hooks.ReleaseSetup()
+}
+
 func beginExecution(main *sim.Thread) {
 	clear(execution.weak)
 	execution.procs, execution.finalizers, execution.bubbles = 0, false, execution.bubbles[:0]

@@ -101,6 +101,9 @@ type Calls struct {
 // Services are what the runtime does for the simulator.
 type Services struct {
 	Self func() uintptr
+	// HideSelf keeps the calling goroutine out of tracebacks and counts of goroutines.
+	HideSelf     func()
+	NativeAtomic func(op uint8, p unsafe.Pointer, size uintptr, a, b uint64) uint64
 	// A carrier is a goroutine that runs only when it is switched to.
 	NewCarrier func() (coro unsafe.Pointer, g uintptr)
 	// Rewind drops what a carrier was doing, so that it next runs f. With a coro, it is put back there.
@@ -114,7 +117,8 @@ type Services struct {
 	Extent        func(address uintptr) (low, high uintptr, heap bool)
 	HoldCollector func(hold bool)
 	HeapSize      func() uint64
-	Nanotime      func() int64
+	// TimeStart returns what package time subtracts from each monotonic reading.
+	TimeStart func() int64
 	// Epoch returns the clocks' readings with which a whole test begins.
 	Epoch func() (wall, mono int64)
 
@@ -122,7 +126,8 @@ type Services struct {
 	Buffered func(c unsafe.Pointer, i int) unsafe.Pointer
 	Box      func(c, value unsafe.Pointer) unsafe.Pointer
 	// Setup returns what initialisers and TestMain have started, and keeps it from running natively.
-	Setup func() ([]Resident, []Timer)
+	Setup        func() ([]Resident, []Timer)
+	ReleaseSetup func()
 }
 
 // Case is one case of a select, laid out as the runtime's.

@@ -1,3 +1,5 @@
+//go:build !vfhooks
+
 #include "textflag.h"
 
 // func Key() uintptr

@@ -1,3 +1,5 @@
+//go:build !vfhooks
+
 package goroutine
 
 // ReturnAddresses fills pcs with the innermost return addresses on the stack, as

@@ -1,0 +1,139 @@
+package harness
+
+import (
+	"context"
+	"os"
+	"reflect"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/viewfront/viewfront/internal/engine/model"
+	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/builtin"
+	"github.com/viewfront/viewfront/internal/sim/gate"
+)
+
+// In a build with hooks, package testing hands each top-level test to runTest.
+
+// carried is set in the copy of this package that the hooks add to every test binary. A
+// binary that imports vmem or stress has the module's own too, which then takes over.
+var carried = strings.HasPrefix(reflect.TypeFor[T]().PkgPath(), "internal/")
+
+func init() {
+	if gate.Linked && (!carried || gate.Hooks.Install == nil) {
+		gate.Hooks.Install = sync.OnceFunc(install)
+	}
+}
+
+func install() {
+	if carried {
+		command = connect()
+	}
+	// These read the outside world when they are first used, which should be once.
+	time.Now().Zone()
+	os.Getenv("")
+
+	builtin.Install()
+	builtin.TakeSetup()
+	gate.Hooks.RunTest, gate.Hooks.EndTest = runTest, endTest
+	gate.Hooks.RealSync = os.Getenv(RealSyncVariable) != ""
+}
+
+// RealSyncVariable, if set, has package sync's own code simulated in place of the models
+// of it. It is for testing those models.
+const RealSyncVariable = "VIEWFRONT_REAL_SYNC"
+
+func runTest(test any, simulated, native func()) {
+	t := test.(*testing.T)
+	settings, _ := currentSettings()
+	if command == nil && !carried || settings.Stresses {
+		runNatively(t, native)
+		if !settings.Ordinary || hasSimulated(t) {
+			return
+		}
+	}
+	simulateWhole(t, simulated)
+}
+
+// patienceWithSetup is how long a native test may go without a search before the goroutines
+// that initialisers started are let go, in case it waits for them.
+const patienceWithSetup = 2 * time.Second
+
+// releaseSetup runs while a native test is between searches.
+var releaseSetup *time.Timer
+
+func runNatively(t *testing.T, test func()) {
+	releaseSetup = time.AfterFunc(patienceWithSetup, func() {
+		turn.Lock()
+		defer turn.Unlock()
+		builtin.ReleaseSetup()
+	})
+	defer releaseSetup.Stop()
+	test()
+}
+
+func hasSimulated(t *testing.T) bool {
+	turn.Lock()
+	defer turn.Unlock()
+	return simulatedTests[topLevel(t.Name())]
+}
+
+// simulatedTests holds the top-level tests that have called Simulate. turn guards it.
+var simulatedTests = map[string]bool{}
+
+// ended is called at the end of each execution of a whole test.
+var ended func(main *sim.Thread, skipped bool)
+
+func endTest(skipped bool) {
+	main := sim.Running()
+	defer main.Enter().Leave()
+	ended(main, skipped)
+}
+
+func simulateWhole(t *testing.T, test func()) {
+	body := func(*sim.Thread) { test() }
+	if reason, skipped := alwaysSkips(body); skipped {
+		t.Skip(reason)
+	}
+	ended = func(main *sim.Thread, _ bool) {
+		r := main.Run()
+		r.OnComplete(func() *sim.Violation {
+			builtin.NoteLeftovers(r)
+			return nil
+		})
+	}
+	config := Config{OrdinaryGo: true}
+	if !carried {
+		config.DefaultModel = model.RC11.String() // the program uses vmem
+	}
+	Simulate(t, config, func(c *Check) { c.Explore("", body) })
+}
+
+// alwaysSkips reports whether the test skips in every execution. That has to be
+// known before the search that counts, and it gives up at the first that does not.
+func alwaysSkips(body func(*sim.Thread)) (reason string, skipped bool) {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	ended = func(main *sim.Thread, skipped bool) {
+		if reason = strings.Clone(strings.TrimSpace(main.Printed())); !skipped {
+			main.Abandon(context.Canceled)
+		}
+	}
+	result := sim.Explore(ctx, sim.Options{Model: model.SC, OrdinaryGo: true, Leaks: sim.NoLeaks, MaxSteps: 500}, body)
+	return reason, result.Verdict == sim.Verified && result.Executions > 0
+}
+
+// watchTallies follows a search by a stress test. If the test goes on to read what the
+// bodies wrote, the command must run it again, with those writes left in place.
+func (c *Check) watchTallies() {
+	if !gate.Linked || c.config.OrdinaryGo || c.settings.Keep {
+		return
+	}
+	sim.WatchTallies(func() {
+		command.tell(Message{Kind: KeepTallies, Test: c.t.Name()})
+		c.t.Errorf("stress: the test reads a variable that a body has changed, and such changes are undone after each execution")
+		os.Exit(2)
+	})
+}

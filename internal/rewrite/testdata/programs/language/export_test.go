@@ -1,4 +1,0 @@
-package language
-
-// Total is for the external tests.
-var Total = &total
