@@ -68,7 +68,7 @@ var goroutines = []hook{
 	always("runtime", "newproc", "if simHold($1, $pc) { return }"),
 	inRuntime("goexit1", "Sim.Exit()"),
 	inRuntime("Gosched", "Sim.Yield(); return"),
-	always("runtime", "Gosched", "simRelease()"),
+	always("runtime", "Gosched", "if simYielding != nil { simYielding() }"),
 	always("runtime", "gopark", "simParking($3)"),
 	inRuntime("newcoro", "return simNewCoro($1, $pc)"),
 	inRuntime("coroswitch", "simCoroSwitch($1); return"),
