@@ -180,6 +180,7 @@ var clocks = []hook{
 	inRuntime("time_runtimeNano", "return simNano()"),
 	inRuntime("time_runtimeIsBubbled", "return Sim.InBubble()"),
 	divert("time", "when", "return simrt.Sim.Deadline(int64($1))"),
+	divert("time", "NewTimer", "simrt.Sim.Renew()"),
 	inRuntime("timeSleep", "Sim.Sleep($1); return"),
 	inRuntime("newTimer", "return simNewTimer($*)"),
 	always("runtime", "newTimer", "if $1 < 0 { $1 = -$1 } else if simInSetup() { return simNewSetupTimer($*) }"),

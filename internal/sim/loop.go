@@ -32,6 +32,9 @@ type loopState struct {
 	changes          uint64
 	counts           roundCounts
 	latest           round
+	timed            bool // that round waited for a timer
+	anchor           mark // where it ended
+	carried, looped  int  // the loop points since then, and in all
 	repeating, novel bool // its frames are as they have been; in this phase they have been as never before
 }
 
@@ -68,6 +71,10 @@ const (
 	mostEntries = 1 << 16
 	// mostYields is how many hints in a row make a step.
 	mostYields = 64
+	// fairEvery is how often a loop lets other threads go first.
+	fairEvery = 64
+	// mostCarried is for how many loop points a round stays the latest.
+	mostCarried = 8
 	// luckyRounds is how often a polling round that makes choices is tried.
 	luckyRounds = 16
 )
@@ -154,6 +161,7 @@ func (t *Thread) IsOwn(token Token) bool { return token.after.Thread == t.id && 
 func (t *Thread) Yield() {
 	defer t.Enter().Leave()
 	t.loop.counts.hints++
+	t.yields = t.loop.repeating
 	if !gate.Linked {
 		t.watched() // a round without events must still meet a limit
 	} else if t.unseen += yieldEvery / mostYields; t.unseen >= yieldEvery {
@@ -189,14 +197,17 @@ func (t *Thread) loopPoint(operands uint64) {
 		t.unwindNow()
 	}
 	state := t.run.frames.State(0, t.base)
-	l.latest, l.repeating = round{}, false
 	if !state.Looping {
+		l.latest, l.repeating, l.timed = round{}, false, false
 		l.novel, t.stirred = true, true
 		return
 	}
+	if l.looped++; l.looped%fairEvery == 0 {
+		t.yields = true
+	}
 	if l.marks.used >= mostMarks {
 		l.marks.reset()
-		l.journal = l.journal[:0]
+		l.journal, l.timed = l.journal[:0], false
 	}
 	local := &t.local
 	if gate.Linked {
@@ -209,7 +220,16 @@ func (t *Thread) loopPoint(operands uint64) {
 		steps: t.steps, previous: last.steps, phase: t.run.phase, counts: l.counts,
 	}
 	l.marked, l.fresh = true, local.Next
-	l.repeating, l.latest.start = last.hidden != 0, last.steps
+	if last.hidden == 0 && l.timed && l.counts.timers == l.anchor.counts.timers && l.carried < mostCarried {
+		// It is on its way to the next wait of a timed loop, with a new timer in its frames.
+		if l.carried++; l.carried == 1 {
+			l.latest.phase-- // its reads in the last round may have come before that wait
+		}
+		t.stirred = t.stirred || !l.restored(&l.anchor)
+		return
+	}
+	l.repeating, l.latest = last.hidden != 0, round{start: last.steps}
+	l.timed, l.anchor, l.carried = l.repeating && l.counts.timers != last.counts.timers, *m, 0
 	if last.hidden != m.hidden || !l.restored(&last) {
 		l.novel = l.novel || !l.repeating
 		t.stirred = true

@@ -75,6 +75,7 @@ type threadState struct {
 	inside           bool // see Enter
 	stirred          bool // in this phase it has changed something
 	spinning, paused bool
+	yields           bool // its next step lets others go first
 	idles, leaked    bool // after the test
 
 	started, aborting, locating bool

@@ -42,6 +42,9 @@ func apply[W int32 | int64](t *sim.Thread, op uint8, p *W, a, b W) W {
 	return 0
 }
 
+// another stands for whatever a failed compare-and-swap has found.
+var another byte
+
 func atomicPointer(op uint8, p *unsafe.Pointer, a, b unsafe.Pointer) unsafe.Pointer {
 	t := sim.Running()
 	if t.Tallies(unsafe.Pointer(p)) {
@@ -57,7 +60,10 @@ func atomicPointer(op uint8, p *unsafe.Pointer, a, b unsafe.Pointer) unsafe.Poin
 	case gate.AtomicSwap:
 		return sim.SwapPointer(t, p, b, sim.SeqCst)
 	case gate.AtomicCompareAndSwap:
-		return sim.CompareAndExchangePointer(t, p, a, b, sim.SeqCst, sim.SeqCst)
+		if sim.CompareAndSwapPointer(t, p, a, b, sim.SeqCst, sim.SeqCst) {
+			return a
+		}
+		return unsafe.Pointer(&another)
 	default:
 		sim.StorePointer(t, p, b, sim.SeqCst)
 		return nil

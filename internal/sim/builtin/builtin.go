@@ -20,6 +20,7 @@ func Install() {
 	h.MakeChan, h.Select, h.Close, h.Len = makeChannel, selectCase, closeChannel, channelLength
 	h.Sync, h.Pool = syncOperation, poolOperation
 	h.Now, h.Deadline, h.Sleep, h.NewTimer, h.SetTimer = now, deadline, sleep, newTimer, setTimer
+	h.Renew = renew
 	h.RunBubble, h.WaitBubble, h.InBubble = runBubble, waitBubble, inBubble
 	h.Order, h.Choose, h.Draw = order, chooseInRange, draw
 	h.Weak, h.Finalizer, h.Collect = makeWeak, setFinalizer, collect

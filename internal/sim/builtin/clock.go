@@ -44,6 +44,12 @@ func deadline(d int64) int64 {
 	return later(g.clock(), max(d, 0))
 }
 
+func renew() {
+	g, entry := enter()
+	defer entry.Leave()
+	g.LoopPoint(0)
+}
+
 func sleep(d int64) {
 	g, entry := enter()
 	defer entry.Leave()

@@ -75,6 +75,8 @@ type Calls struct {
 	Now      func() (sec int64, nsec int32, mono int64)
 	Deadline func(d int64) int64
 	Sleep    func(d int64)
+	// Renew comes before a timer is made, which gives a round of a loop something new.
+	Renew    func()
 	NewTimer func(t Timer)
 	// SetTimer stops the timer if when is zero, and reports whether it was pending.
 	SetTimer   func(t unsafe.Pointer, when, period int64) bool
@@ -169,7 +171,7 @@ const (
 	AtomicLoad = iota
 	AtomicStore
 	AtomicSwap
-	AtomicCompareAndSwap // gives 1 or 0, and for a pointer, the value that it found
+	AtomicCompareAndSwap // gives 1 or 0, and for a pointer, the old one or another
 	AtomicAdd
 	AtomicAnd
 	AtomicOr
