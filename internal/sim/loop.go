@@ -167,7 +167,8 @@ func (t *Thread) Yield() {
 	} else if t.unseen += yieldEvery / mostYields; t.unseen >= yieldEvery {
 		t.yieldStep()
 	}
-	t.LoopPoint(0)
+	t.pace()
+	t.loopPoint(0) // the round may also end at the read that follows
 }
 
 // yieldStep is a step that lets other threads go first.
@@ -181,6 +182,7 @@ func (t *Thread) yieldStep() {
 func (t *Thread) LoopPoint(operands uint64) {
 	t.pace()
 	t.loopPoint(operands)
+	t.spinAgain()
 }
 
 // idleCalls are the functions that only pass the time.
@@ -269,10 +271,26 @@ func (t *Thread) endRound(last *mark, state frames.State) bool {
 	case !gate.Linked && (now.hints == then.hints || !t.trusts(state, last)):
 		return false
 	}
-	t.spinning = true
-	t.Block(Point{t.id, last.steps}, "")
-	t.spinning = false
+	t.spin(last.steps)
 	return true
+}
+
+func (t *Thread) spin(since int) {
+	t.spinning = true
+	t.Block(Point{t.id, since}, "")
+	t.spinning = false
+}
+
+// spinAgain blocks t if the graph says that it spins here. Frames may hold bytes that
+// were never written, so a state that was seen to repeat once may not be the next time.
+func (t *Thread) spinAgain() {
+	if t.steps == 0 || t.probe != nil {
+		return
+	}
+	if e := t.run.g.Event(t.last); e.Next == graph.Block && int(e.Awaited) < t.steps {
+		t.loop.latest.clock = t.loop.counts.clock > 0
+		t.spin(int(e.Awaited))
+	}
 }
 
 // goesOn reports whether the graph has a next step for t, other than waking up.

@@ -69,7 +69,7 @@ func (t *Thread) touchPlain(p unsafe.Pointer, size uintptr, kind AccessKind) {
 	if !gate.Linked {
 		size = 1 // nothing else that touches it is seen
 	}
-	if f := t.touchShown(uintptr(p), size, kind, t.steps); f != nil {
+	if f := t.touchShown(uintptr(p), size, kind, t.steps, false); f != nil {
 		t.stop(f)
 	}
 }

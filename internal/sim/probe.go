@@ -38,6 +38,7 @@ func (t *Thread) trusts(state frames.State, last *mark) bool {
 		if p.next, p.rounds = 0, p.rounds+1; p.rounds == probedRounds {
 			r.lessons.loops[p.loop] = true
 			t.probe, r.spoiled = nil, true // a variable may have changed unseen
+			last.steps = t.steps - len(p.round)
 			return true
 		}
 		return false

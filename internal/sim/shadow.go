@@ -7,6 +7,7 @@ import (
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/arena"
 	"github.com/viewfront/viewfront/internal/sim/gate"
+	"github.com/viewfront/viewfront/internal/sim/site"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -52,6 +53,9 @@ type record struct {
 	ordinal uint32 // among its thread's accesses
 	bytes   uint8
 	kind    AccessKind
+	// blank is set in a write that fills a new object, and in an access to a cell that began
+	// as zero. Those two do not race, since Go shows nobody an object before it is zeroed.
+	blank bool
 }
 
 // An accessID tells an access from the others, in any order of one execution.
@@ -91,9 +95,13 @@ func (t *Thread) touch(address, size uintptr, kind AccessKind, shown bool) {
 	if tr != nil && (shown && len(tr.accesses) < mostTraced || name == tr.wanted) {
 		tr.accesses[name] = t.traceAccess(address, size, kind)
 	}
-	earlier := r.shadow.check(t, address, size, record{thread: t.id, index: int32(t.steps), ordinal: t.accesses, kind: kind})
+	fills := kind == PlainWrite && gate.Hooks.Next-(address+size) < granule
+	earlier := r.shadow.check(t, address, size, record{thread: t.id, index: int32(t.steps), ordinal: t.accesses, kind: kind, blank: fills})
 	if earlier == nil {
 		return
+	}
+	if _, actor := site.Caller(); actor == site.Harness {
+		return // its records are kept by one thread at a time
 	}
 	if _, ok := tr.stepAt(name); tr != nil && !ok {
 		tr.accesses[name] = t.traceAccess(address, size, kind)
@@ -117,12 +125,12 @@ func (tr *tracer) stepAt(name accessID) (step int, ok bool) {
 }
 
 // touchShown is touch for an access that is the trace's latest step already, if there is a trace.
-func (t *Thread) touchShown(address, size uintptr, kind AccessKind, index int) *failure {
+func (t *Thread) touchShown(address, size uintptr, kind AccessKind, index int, blank bool) *failure {
 	t.accesses++
 	if tr := t.run.tracer; tr != nil {
 		tr.accesses[accessID{t.lineage, t.accesses}] = len(tr.steps) - 1
 	}
-	if earlier := t.run.shadow.check(t, address, size, record{thread: t.id, index: int32(index), ordinal: t.accesses, kind: kind}); earlier != nil {
+	if earlier := t.run.shadow.check(t, address, size, record{thread: t.id, index: int32(index), ordinal: t.accesses, kind: kind, blank: blank}); earlier != nil {
 		return t.race(earlier)
 	}
 	return nil
@@ -138,7 +146,7 @@ func (t *Thread) touchCell() {
 	if e.Kind == graph.Write {
 		kind = AtomicWrite
 	}
-	if f := t.touchShown(uintptr(t.access.address), t.access.shape.size(), kind, int(e.Index)); f != nil {
+	if f := t.touchShown(uintptr(t.access.address), t.access.shape.size(), kind, int(e.Index), t.run.memory.cells[e.Loc].initial == value{}); f != nil {
 		t.halt(f)
 	}
 }
@@ -192,7 +200,7 @@ func (s *shadow) enter(t *Thread, first *list, now record) *record {
 			continue
 		}
 		ordered := old.thread == now.thread || t.steps > 0 && t.run.g.Seen(t.last, old.thread) > int(old.index)
-		if !ordered && (old.kind.writes() || now.kind.writes()) && !(old.kind.atomic() && now.kind.atomic()) {
+		if !ordered && (old.kind.writes() || now.kind.writes()) && !(now.kind.atomic() && (old.kind.atomic() || old.blank && now.blank)) {
 			return old
 		}
 		// Whatever would race with old now races with now as well.
