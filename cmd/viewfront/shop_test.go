@@ -44,7 +44,7 @@ func TestMain(m *testing.M) {
 // builtShop builds the shop once, since linking takes longer than any of its tests.
 var builtShop = sync.OnceValues(func() ([]driver.Package, error) {
 	spec := driver.BuildSpec{Dir: shopDir, Flags: []string{driver.TagsFlag("vmem")}, Env: []string{"GOWORK=off"}, TempDir: shopScratch}
-	return buildStressTests(context.Background(), spec, []string{"./..."}, driver.Options{})
+	return building(survey.StressTests)(context.Background(), spec, []string{"./..."}, driver.Options{})
 })
 
 type outcome struct {

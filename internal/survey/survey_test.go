@@ -16,7 +16,7 @@ import (
 
 func TestSurvey(t *testing.T) {
 	spec := driver.BuildSpec{Flags: []string{driver.TagsFlag("vmem")}, TempDir: t.TempDir()}
-	s, err := Take(t.Context(), spec, []string{"./testdata/sample"})
+	s, err := Take(t.Context(), spec, []string{"./testdata/sample"}, StressTests)
 	if err != nil || len(s.Packages) != 1 {
 		t.Fatalf("got %+v, %v", s.Packages, err)
 	}
