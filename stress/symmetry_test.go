@@ -98,3 +98,20 @@ func TestSevenTwinsTakeALock(t *testing.T) {
 		}
 	})
 }
+
+// The waiter's fruitless round reads data after a stale load. Only the thread that
+// runs after both makes that a race.
+func TestAFruitlessRoundCanRace(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		var flag vmem.Uint32
+		var data vmem.Plain[int]
+		t.Go(func() { flag.Store(1, vmem.Relaxed) })
+		t.Go(func() {
+			var b vmem.Backoff
+			for b.Reset(); flag.Load(vmem.Relaxed) == 0; b.Spin() {
+				data.Get()
+			}
+		})
+		t.Go(func() { data.Set(1) })
+	}, stress.ExpectFault(stress.Race))
+}

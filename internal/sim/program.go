@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
@@ -41,7 +42,7 @@ func (p program) Complete() error {
 	if p.settle() == nil {
 		p.memory.audit(p.Run)
 		if p.err == nil {
-			p.err = p.noteFates()
+			p.err = cmp.Or(p.auditTwins(), p.noteFates())
 		}
 		p.judgeBy(p.onComplete)
 	}

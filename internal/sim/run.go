@@ -35,8 +35,8 @@ type Run struct {
 	spoiled  bool       // the threads have run ahead of the graph
 	err      error
 
-	spawned, goStatements bool
-	mustEnd               uint64 // see Lessons
+	spawned, goStatements, hasTwins bool
+	mustEnd                         uint64 // see Lessons
 
 	onComplete, onState []func() *Violation
 	onIdle              []func() bool
@@ -161,6 +161,7 @@ func (r *Run) isPrefix() bool {
 func (r *Run) restart() {
 	r.unwind()
 	r.number++
+	r.hasTwins = false
 	r.applied, r.phase, r.removals, r.spoiled, r.err = r.applied[:0], 0, r.g.Removals(), false, nil
 	r.onComplete, r.onState, r.onIdle = r.onComplete[:0], r.onState[:0], r.onIdle[:0]
 	r.realContexts, r.spawned, r.goStatements, r.mustEnd = r.realContexts[:0], false, false, 0

@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
+	"github.com/viewfront/viewfront/internal/engine/search"
 	"github.com/viewfront/viewfront/internal/sim/arena"
 	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/internal/sim/site"
@@ -172,7 +173,7 @@ func (s *shadow) check(t *Thread, address, size uintptr, now record) *record {
 		if *first&hasCell != 0 && now.kind == PlainWrite {
 			t.run.memory.forget(base, now.bytes)
 		}
-		if earlier := s.enter(t, first, now); earlier != nil {
+		if earlier := s.enter(t, max(base, address), first, now); earlier != nil {
 			return earlier
 		}
 	}
@@ -188,11 +189,12 @@ func (s *shadow) overwrite(r *Run, address, size uintptr) {
 	}
 }
 
-func (s *shadow) enter(t *Thread, first *list, now record) *record {
+func (s *shadow) enter(t *Thread, address uintptr, first *list, now record) *record {
 	head := *first &^ hasCell
 	if latest := &s.records[head]; head != 0 && latest.thread == now.thread && latest.index == now.index && latest.kind == now.kind && latest.bytes&now.bytes == now.bytes {
 		return nil
 	}
+	touched := int32(-1) // when t last made an access that races with all that this one does
 	for link := &head; *link != 0; {
 		old := &s.records[*link]
 		if old.bytes&now.bytes == 0 {
@@ -200,8 +202,18 @@ func (s *shadow) enter(t *Thread, first *list, now record) *record {
 			continue
 		}
 		ordered := old.thread == now.thread || t.steps > 0 && t.run.g.Seen(t.last, old.thread) > int(old.index)
-		if !ordered && (old.kind.writes() || now.kind.writes()) && !(now.kind.atomic() && (old.kind.atomic() || old.blank && now.blank)) {
+		conflict := (old.kind.writes() || now.kind.writes()) && !(now.kind.atomic() && (old.kind.atomic() || old.blank && now.blank))
+		switch {
+		case !ordered && conflict:
 			return old
+		case old.thread == now.thread:
+			if old.bytes&now.bytes == now.bytes && !old.kind.atomic() && (old.kind.writes() || !now.kind.writes()) {
+				touched = max(touched, old.index)
+			}
+		case ordered && t.run.hasTwins && t.run.divides(old, address):
+			if ordered = false; conflict { // the record stays for those to come
+				t.halt(search.ErrAsymmetric)
+			}
 		}
 		// Whatever would race with old now races with now as well.
 		if ordered && (now.kind.writes() || !old.kind.writes()) && (old.kind.atomic() || !now.kind.atomic()) {
@@ -212,6 +224,9 @@ func (s *shadow) enter(t *Thread, first *list, now record) *record {
 		} else {
 			link = &old.next
 		}
+	}
+	if !now.kind.atomic() && (t.loop.watches(address) || !t.loop.marked) {
+		t.retouched = min(t.retouched, touched)
 	}
 	now.next = head
 	if head = s.free; head == 0 {

@@ -40,6 +40,7 @@ type threadState struct {
 	resident    bool    // it is, or comes from, one that was started before the tests
 	daemon      bool
 	recalled    bool // see GoStatement
+	kinship
 
 	// Local is for the code that runs on the thread. If it is an [Ancestor], it hears of new threads.
 	Local    any
@@ -61,11 +62,13 @@ type threadState struct {
 
 	accesses uint32 // that have been checked for races
 	unseen   int    // plain accesses since the latest event
-	offers   map[uint64]int
-	patience int
-	probe    *probe
-	printed  string
-	panic    panicking
+	// Of what those touched, t had touched all before, no longer ago than this step.
+	retouched int32
+	offers    map[uint64]int
+	patience  int
+	probe     *probe
+	printed   string
+	panic     panicking
 
 	carrier  carrier
 	borrowed uint64
@@ -108,6 +111,8 @@ func (t *Thread) Go(f func()) *Thread { return t.GoTwin(f, false) }
 func (t *Thread) GoTwin(f func(), twin bool) *Thread {
 	defer t.Enter().Leave()
 	t.Progress()
+	elder := t.justStarted()
+	twin = twin && elder != nil
 	t.op = graph.Op{Kind: graph.Spawn, Twin: twin}
 	t.perform()
 	t.children++
@@ -115,6 +120,9 @@ func (t *Thread) GoTwin(f func(), twin bool) *Thread {
 	child := t.run.begin(graph.Thread(t.result.word), mix(t.lineage+t.children))
 	child.task, child.parent, child.born, child.resident = f, t, t.steps, t.resident
 	child.op = graph.Op{Kind: graph.Sync, Value: uint64(t.id), Operand: uint64(t.steps - 1)}
+	if twin {
+		t.run.relate(elder, child)
+	}
 	if ancestor, ok := t.Local.(Ancestor); ok {
 		ancestor.Bequeath(child)
 	}
@@ -223,7 +231,7 @@ func (t *Thread) Block(since Point, why string) {
 	if t.steps == 0 {
 		t.Signal() // the search notes a block on the thread's last event
 	}
-	t.op, t.why = graph.Op{Kind: graph.Block, Value: uint64(since.Index)}, why
+	t.op, t.why = graph.Op{Kind: graph.Block, Value: uint64(since.Index), Touched: int(t.retouched) < since.Index}, why
 	t.perform()
 }
 
