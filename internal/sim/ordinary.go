@@ -72,7 +72,7 @@ func (tr *tracer) showContended() {
 	contended := make([]bool, len(tr.locations))
 	for i := range tr.locations {
 		l := &tr.locations[i]
-		contended[i] = l.expression != "" && tr.contended(l)
+		contended[i] = tr.contended(l) && (l.expression != "" || tr.book.TypeAt(l.address, l.size) != nil)
 	}
 	for i := range tr.steps {
 		if step := &tr.steps[i]; step.ordinary && step.Library == "" && step.Source.File != "" && contended[step.Location] {

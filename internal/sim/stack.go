@@ -23,7 +23,7 @@ var hidden = struct {
 	sync.RWMutex
 	prefixes []string
 }{prefixes: []string{
-	"runtime.", "iter.", "panic(", "internal/", "sync.", "sync/atomic.", "go.uber.org/atomic.", "time.", ownPackage + ".", ownPackage + "/",
+	"runtime.", "iter.", "slices.", "maps.", "reflect.", "panic(", "internal/", "sync.", "sync/atomic.", "go.uber.org/atomic.", "time.", ownPackage + ".", ownPackage + "/",
 	module + "vmem.",
 }}
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/stress"
 	"github.com/viewfront/viewfront/stress/spec"
 )
@@ -91,6 +92,9 @@ func TestObjectOutsideVmemIsNotVerified(t *testing.T) {
 			func(n *int) int { *n++; return *n },
 			func(n int) (int, int) { return n + 1, n + 1 })},
 	}
-	record(t, func(t testing.TB) { spec.Check(t, racy, spec.History, spec.UpTo{Threads: 2, Calls: 2}) }).
-		mustFail("refused", "uses package vmem")
+	want := "uses package vmem" // so it is refused
+	if gate.Linked {
+		want = "data race"
+	}
+	record(t, func(t testing.TB) { spec.Check(t, racy, spec.History, spec.UpTo{Threads: 2, Calls: 2}) }).mustFail(want)
 }

@@ -1,7 +1,6 @@
 package spec_test
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/viewfront/viewfront/stress/spec"
@@ -12,7 +11,8 @@ import (
 // items out of vmem.Plain, so that a specification has to find the fault and
 // the race check cannot.
 
-// box is a container whose whole state is replaced by one compare-and-swap.
+// box is a container whose whole state is replaced by one compare-and-swap. A state
+// stands for a value that fits in a cell, so its fields are kept from the race check.
 type box struct {
 	boxDesign
 	state vmem.Pointer[boxState]
@@ -66,16 +66,24 @@ func (b *box) replace(old, next *boxState, order vmem.Order, blind bool) bool {
 
 func (b *box) TryEnqueue(v int) bool { b.Push(v); return true }
 
+//go:norace
 func (b *box) Push(v int) {
 	var wait vmem.Backoff
 	for wait.Reset(); ; wait.Spin() {
 		old := b.look()
-		if b.replace(old, &boxState{append(slices.Clip(old.items), v), old.taken}, b.put, b.blindPut) {
+		items := make([]int, len(old.items)+1)
+		for i := range items { // the runtime would report a copy to the race check
+			if items[i] = v; i < len(old.items) {
+				items[i] = old.items[i]
+			}
+		}
+		if b.replace(old, &boxState{items, old.taken}, b.put, b.blindPut) {
 			return
 		}
 	}
 }
 
+//go:norace
 func (b *box) Pop() (int, bool) {
 	limit := -1
 	if b.earlyEmpty {

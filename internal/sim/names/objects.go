@@ -176,10 +176,15 @@ func (f *finder) value(in *object, path string, v reflect.Value) {
 
 func (f *finder) found(in *object, path string, o *object) {
 	known := f.all.add(o)
-	if known != nil && known.base == o.base && known.owner == nil && !in.ownedBy(known) {
+	if known != nil && known.base == o.base && known.owner == nil && !in.isClosure() && !in.ownedBy(known) {
 		known.owner, known.ownerPath = in, path
 	}
 	f.enqueue(known)
+}
+
+// isClosure reports whether o is a function value, whose fields the compiler has named.
+func (o *object) isClosure() bool {
+	return o.of.Kind() == reflect.Struct && o.of.Name() == "" && o.of.NumField() > 0 && o.of.Field(0).Name == "F" && o.of.Field(0).Type.Kind() == reflect.Uintptr
 }
 
 func (o *object) ownedBy(other *object) bool {

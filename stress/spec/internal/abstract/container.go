@@ -3,7 +3,6 @@
 package abstract
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
@@ -18,8 +17,11 @@ import (
 type Container[T any] struct {
 	Capacity int // 0 is unbounded
 
-	turn     uint32     // keeps calls whole in a simulation, and orders nothing else
-	native   sync.Mutex // does so outside one
+	turn   uint32     // keeps calls whole in a simulation, and orders nothing else
+	native sync.Mutex // does so outside one
+
+	// Calls that do not synchronise share this, so only this package may touch it: what
+	// package slices did to it would count as a race.
 	timeline []entry[T]
 }
 
@@ -73,12 +75,18 @@ func (c *Container[T]) Do(action object.Action, item T, synchronise bool) (taken
 		e.signal = &signal
 	}
 	if action.Takes() && chosen.result.OK {
-		put := c.timeline[slices.IndexFunc(c.timeline, func(e entry[T]) bool { return e.call.Arg == chosen.result.Value })]
+		put := c.timeline[0]
+		for i := 1; put.call.Arg != chosen.result.Value; i++ {
+			put = c.timeline[i]
+		}
 		if taken = put.item; synchronise && put.signal != nil {
 			t.Sync(*put.signal)
 		}
 	}
-	c.timeline = slices.Insert(c.timeline, chosen.index, e)
+	c.timeline = append(c.timeline, e)
+	for i := len(c.timeline) - 1; i > chosen.index; i-- {
+		c.timeline[i], c.timeline[i-1] = c.timeline[i-1], e
+	}
 	if t != nil {
 		sim.Store(t, &c.turn, 0, graph.Serial)
 	}
@@ -93,8 +101,8 @@ func (c *Container[T]) view(t *sim.Thread) int {
 	}
 	g, now := t.Run().Graph(), t.Point()
 	latest := g.Events(now.Thread)[now.Index-1]
-	for i, e := range slices.Backward(c.timeline) {
-		if g.Seen(latest, e.at.Thread) > e.at.Index {
+	for i := len(c.timeline) - 1; i >= 0; i-- {
+		if e := c.timeline[i]; g.Seen(latest, e.at.Thread) > e.at.Index {
 			return i + 1
 		}
 	}
