@@ -99,6 +99,21 @@ func TestSevenTwinsTakeALock(t *testing.T) {
 	})
 }
 
+// Each further round that a waiter took before it blocked would multiply the search.
+func TestAWaiterBlocksInItsFirstRound(t *testing.T) {
+	var got int64
+	stress.Run(t, func(t *stress.T) {
+		l := new(ticketLock)
+		for range 3 {
+			t.Go(func() { l.Lock(); l.Unlock() })
+		}
+		t.Outcome("done")
+	}, stress.CollectOutcomes(func(_ string, counts map[string]int64) { got = counts["done"] }))
+	if got != 6 {
+		t.Errorf("%d executions, want one for each of the 6 orders", got)
+	}
+}
+
 // The waiter's fruitless round reads data after a stale load. Only the thread that
 // runs after both makes that a race.
 func TestAFruitlessRoundCanRace(t *testing.T) {

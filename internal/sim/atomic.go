@@ -21,6 +21,7 @@ func toBits[W Word](v W) uint64 {
 
 // onWord performs op on the word at p.
 //
+//go:noinline
 //go:norace
 func onWord[W Word](t *Thread, p *W, op graph.Op, why string) W {
 	a := access{address: unsafe.Pointer(p), shape: word64, signed: ^W(0) < 0}
@@ -32,6 +33,7 @@ func onWord[W Word](t *Thread, p *W, op graph.Op, why string) W {
 
 // onPointer performs op on the pointer at p.
 //
+//go:noinline
 //go:norace
 func onPointer(t *Thread, p *unsafe.Pointer, op graph.Op, expected, operand unsafe.Pointer) unsafe.Pointer {
 	return t.onCell(&access{address: unsafe.Pointer(p), shape: pointer, expected: expected, operand: operand}, &op, "").pointer

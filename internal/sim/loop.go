@@ -2,6 +2,7 @@ package sim
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/frames"
@@ -191,6 +192,10 @@ var idleCalls = []string{
 }
 
 func isIdle(function string) bool { return slices.Contains(idleCalls, function) }
+
+// isSimulator keeps this package's frames out of a thread's state. They hold nothing that
+// the operands do not, apart from bytes that were never written and so differ by chance.
+func isSimulator(function string) bool { return strings.HasPrefix(function, module+"internal/sim.") }
 
 //go:noinline
 func (t *Thread) loopPoint(operands uint64) {

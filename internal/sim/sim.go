@@ -180,10 +180,10 @@ type warningKey struct {
 }
 
 // readers keeps what has been learnt of the program's code.
-var readers = sync.Pool{New: func() any { return &frames.Reader{Idle: isIdle} }}
+var readers = sync.Pool{New: func() any { return &frames.Reader{Idle: isIdle, Asking: isSimulator} }}
 
 // hookedReader serves every search of a build with hooks, where they take turns.
-var hookedReader = frames.Reader{Idle: isIdle}
+var hookedReader = frames.Reader{Idle: isIdle, Asking: isSimulator}
 
 func newExploration(o Options, body func(*Thread)) *exploration {
 	e := &exploration{Options: o, body: body, frames: &hookedReader, epoch: newEpoch(o.OrdinaryGo)}

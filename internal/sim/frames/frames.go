@@ -76,6 +76,9 @@ type Reader struct {
 	// [runtime.Func.Name], make no difference to the program: neither whether they
 	// are made nor their arguments. Set it before the first use.
 	Idle func(function string) bool
+	// Asking, if set, reports whether a function is one of those that call State, directly
+	// or through each other. Their frames are skipped. Set it before the first use.
+	Asking func(function string) bool
 
 	started bool
 	program *flow.Program // nil if this program cannot be read
@@ -130,7 +133,11 @@ func (r *Reader) State(skip int, base Mark) State {
 		if s == nil {
 			s = r.newSite(l.returnAddress())
 		}
-		stack, last = append(stack, s), l
+		if last = l; s.asking && len(stack) == 0 {
+			first = l.outer()
+		} else {
+			stack = append(stack, s)
+		}
 	}
 	r.stack = stack
 	inside := max(len(r.stack)-base.depth, 0)

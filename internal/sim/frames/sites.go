@@ -1,12 +1,17 @@
 package frames
 
-import "github.com/viewfront/viewfront/internal/sim/frames/flow"
+import (
+	"runtime"
+
+	"github.com/viewfront/viewfront/internal/sim/frames/flow"
+)
 
 // site is what is known about a return address.
 type site struct {
 	flow.Call
 	pc      uintptr
 	opaque  bool      // nothing is known, so anything may be true
+	asking  bool      // see Reader.Asking
 	layouts []variant // one, unless the call is indirect
 }
 
@@ -19,6 +24,9 @@ func (r *Reader) newSite(pc uintptr) *site {
 	s := &site{Call: flow.Call{OnCycle: true, Defers: true, Stores: true}, pc: pc, opaque: true}
 	if call := r.program.Call(pc); call != nil {
 		s.Call, s.opaque = *call, false
+	}
+	if f := runtime.FuncForPC(pc - 1); f != nil && r.Asking != nil {
+		s.asking = r.Asking(runtime.FuncForPC(f.Entry()).Name()) // f itself may have been inlined
 	}
 	r.sites.add(pc, s)
 	return s

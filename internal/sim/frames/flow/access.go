@@ -26,7 +26,9 @@ func (a *analysis) accessOf(n *node, c *callee) (x access) {
 	pinned := func(r machine.Reg) bool { return r == arch.SP || r == arch.FP }
 	use := func(r machine.Reg, size int) {
 		if pinned(r) {
-			x.exposes = a.all()
+			if n.Dst != machine.Flags { // flags hold no address
+				x.exposes = a.all()
+			}
 		} else if s := regSpan(r, size); s.size > 0 {
 			x.uses = append(x.uses, s)
 		}
