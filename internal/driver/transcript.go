@@ -149,6 +149,8 @@ func (t *transcript) conclude() (rows []Row, failedOutside bool) {
 		t.overruleUnfinished(harness.Result{Verdict: harness.Refused, Reason: "the tests do not accept -args: " + badFlag.FindString(t.said(""))})
 	case !t.ended && t.cutShort != "":
 		t.overruleUnfinished(harness.Result{Verdict: harness.Incomplete, Reason: t.cutShort})
+	case t.ended && t.exit != nil && !t.explained(top) && !panicked(t.said(t.speaker)):
+		t.overruleUnfinished(failure(trace.Assertion, withOutput(fmt.Sprintf("TestMain failed after the tests had passed (%v)", t.exit), t.said(t.speaker))))
 	case !t.ended && !failedOutside || t.exit != nil && !t.explained(top):
 		failedOutside = true
 		how := cmp.Or(t.exit, fmt.Errorf("exit status 0"))

@@ -135,9 +135,10 @@ func newEpoch(fixed bool) epoch {
 func monotonic(t *time.Time) *int64 { return &(*[2]int64)(unsafe.Pointer(t))[1] }
 
 // Early lets the time when come at once in some executions, and reports whether it has.
+// No test outlasts go test's default timeout, so a timer that is further off is never early.
 func (t *Thread) Early(when int64) bool {
 	now := t.Clock()
-	if when <= now || when-now > never || t.loop.latest.polls || !t.HasCompany() {
+	if when <= now || when-now >= testTimeout || !t.HasCompany() || !t.offersEarly() {
 		return false
 	}
 	count, ahead, _ := t.jumps()
@@ -158,6 +159,15 @@ func (t *Thread) Early(when int64) bool {
 		t.Note("a timer fires " + time.Duration(when-now).Round(time.Microsecond).String() + " ahead of goroutines that could run")
 	}
 	return true
+}
+
+// offersEarly reports whether t's timer may be early. That of a poll is not, since its next
+// round would find the same. What the graph has comes first, as in spinAgain.
+func (t *Thread) offersEarly() bool {
+	if events := t.run.g.Events(t.id); t.steps < len(events) {
+		return t.run.g.Event(events[t.steps]).Rare
+	}
+	return !t.loop.latest.polls
 }
 
 // offer counts the early firings that t has been offered where it now stands.

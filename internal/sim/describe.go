@@ -21,6 +21,8 @@ const (
 )
 
 // PointsTo says that the cell which t accesses next holds pointers to T.
+//
+//go:norace
 func PointsTo[T any](t *Thread) {
 	if t.run.tracer != nil {
 		t.pointee = reflect.TypeFor[T]()

@@ -22,6 +22,7 @@ const (
 	// Periodic threads that keep writing are taken to release nobody after so many phases,
 	// or after fewer if go test's default timeout has passed.
 	mostPeriodic = 4096
+	manyPeriodic = 512
 	fewPeriodic  = 64
 	testTimeout  = 10 * int64(time.Minute)
 
@@ -40,6 +41,8 @@ type idling struct {
 	stirredAt    int64
 	still        int // the phases since a thread was last in a new place
 	stillSince   int64
+	mainStill    int // and since the main thread was
+	mainSince    int64
 	afterEnd     int
 	endedAt      int64
 
@@ -86,6 +89,9 @@ func (r *Run) noteActivity(now int64) {
 		if t.loop.novel || r.phase == 0 {
 			i.still, i.stillSince = 0, now
 		}
+	}
+	if i.mainStill++; r.live[0].stirred || r.phase == 0 {
+		i.mainStill, i.mainSince = 0, now
 	}
 	if r.live[0].Ended() && i.endedAt == 0 {
 		i.endedAt = now
@@ -163,6 +169,9 @@ func (r *Run) givesUp(now int64, oneOff, paused bool) bool {
 		if i.afterEnd > mostPeriodic {
 			return true
 		}
+	}
+	if i.mainStill > manyPeriodic && now-i.mainSince > testTimeout && !r.live[0].alarm.set() {
+		return true
 	}
 	return !oneOff && !paused && (i.still > mostPeriodic || i.still > fewPeriodic && now-i.stillSince > testTimeout)
 }

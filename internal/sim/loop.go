@@ -165,7 +165,7 @@ func (t *Thread) Yield() {
 	t.yields = t.loop.repeating
 	if !gate.Linked {
 		t.watched() // a round without events must still meet a limit
-	} else if t.unseen += yieldEvery / mostYields; t.unseen >= yieldEvery {
+	} else if t.hinted++; t.hinted >= mostYields {
 		t.yieldStep()
 	}
 	t.pace()
@@ -195,7 +195,39 @@ func isIdle(function string) bool { return slices.Contains(idleCalls, function) 
 
 // isSimulator keeps this package's frames out of a thread's state. They hold nothing that
 // the operands do not, apart from bytes that were never written and so differ by chance.
-func isSimulator(function string) bool { return strings.HasPrefix(function, module+"internal/sim.") }
+func isSimulator(function string) bool {
+	if rest, ok := strings.CutPrefix(function, ownPackage); ok {
+		return rest[0] == '.' || strings.HasPrefix(rest, "/builtin.") && !strings.Contains(rest, "startThread")
+	}
+	return strings.HasPrefix(function, "runtime.sim") && !strings.HasPrefix(function, "runtime.simCoro") || strings.HasPrefix(function, "runtime.Sim")
+}
+
+// A memo is the states of a thread's frames at its first loop points after an event.
+// With hooks they are the same each time that the event is fed again.
+type memo struct {
+	serial uint64
+	known  int
+	states [2]frames.State
+}
+
+//go:noinline
+func (t *Thread) framesState() frames.State {
+	nth := t.points
+	if t.points++; !gate.Linked || nth >= len(memo{}.states) || t.run.samples() {
+		return t.run.frames.State(0, t.base)
+	}
+	for len(t.memos) <= t.steps {
+		t.memos = append(t.memos, memo{})
+	}
+	m := &t.memos[t.steps]
+	if m.serial != t.serial {
+		m.serial, m.known = t.serial, 0
+	}
+	if nth >= m.known {
+		m.states[nth], m.known = t.run.frames.State(0, t.base), nth+1
+	}
+	return m.states[nth]
+}
 
 //go:noinline
 func (t *Thread) loopPoint(operands uint64) {
@@ -203,7 +235,7 @@ func (t *Thread) loopPoint(operands uint64) {
 	if t.aborting {
 		t.unwindNow()
 	}
-	state := t.run.frames.State(0, t.base)
+	state := t.framesState()
 	if !state.Looping {
 		l.latest, l.repeating, l.timed = round{}, false, false
 		l.novel, t.stirred = true, true

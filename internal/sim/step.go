@@ -87,6 +87,7 @@ func (t *Thread) apply() bool {
 
 func (t *Thread) advance(id graph.ID, e *graph.Event) {
 	t.steps++
+	t.points, t.hinted = 0, 0
 	t.retouched = int32(t.steps)
 	t.last, t.serial = id, e.Serial
 	t.run.applied = append(t.run.applied, id)

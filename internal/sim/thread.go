@@ -20,7 +20,8 @@ type Thread struct {
 	co   *coroutine  // without hooks
 	base frames.Mark // where its own frames begin
 
-	loop loops
+	loop  loops
+	memos []memo // by the number of events
 	threadState
 }
 
@@ -60,8 +61,9 @@ type threadState struct {
 	serial  uint64   // and its Serial
 	atPhase int      // those before the present phase
 
-	accesses uint32 // that have been checked for races
-	unseen   int    // plain accesses since the latest event
+	points, hinted int    // loop points and hints since the latest event
+	accesses       uint32 // that have been checked for races
+	unseen         int    // plain accesses since the latest event
 	// Of what those touched, t had touched all before, no longer ago than this step.
 	retouched int32
 	offers    map[uint64]int

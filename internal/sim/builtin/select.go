@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/arena"
 	"github.com/viewfront/viewfront/internal/sim/gate"
 )
 
@@ -84,6 +85,9 @@ func selectCase(cases []gate.Case, sends int, block bool) (int, unsafe.Pointer, 
 		op := &operation{channel: g.use(k.Chan, verb), index: i, send: i < sends}
 		if op.send {
 			op.value = gate.Hooks.Box(k.Chan, k.Elem)
+		} else if k.Elem != nil && onStack(k.Elem) {
+			// What an earlier round received would make this one look different.
+			clear(unsafe.Slice((*byte)(k.Elem), gate.Hooks.Channel(k.Chan).ElemSize))
 		}
 		if wait.Durable = wait.Durable && op.channel.bubble != nil; !s.add(op) {
 			return i, nil, false
@@ -103,6 +107,11 @@ func selectCase(cases []gate.Case, sends int, block bool) (int, unsafe.Pointer, 
 		g.PollsClock()
 	}
 	return op.index, op.value, op.ok
+}
+
+func onStack(p unsafe.Pointer) bool {
+	_, high, _ := gate.Hooks.Extent(uintptr(p))
+	return high == 0 && !arena.Contains(uintptr(p))
 }
 
 // add files an operation under its kind. It reports false for a send that must panic.

@@ -19,7 +19,7 @@ const (
 	Context                // package context, which acts on the user's behalf
 	Library                // the rest of the standard library
 	Conduit                // the parts of that which only pass an operation on, such as reflect and sync
-	Harness                // package stress and those below it
+	Harness                // packages stress and vmem, and those below them
 	Simulator              // the simulator, where the compiler has copied it into other packages
 )
 
@@ -119,7 +119,7 @@ func OwnerOf(function, file string) Owner {
 	if rest, ok := strings.CutPrefix(file, internalRoot); ok && (strings.HasPrefix(rest, "sim/") || strings.HasPrefix(rest, "harness/") || strings.HasPrefix(rest, "engine/")) {
 		return Simulator
 	}
-	if strings.HasPrefix(file, strings.TrimSuffix(internalRoot, "internal/")+"stress/") {
+	if rest, ok := strings.CutPrefix(file, strings.TrimSuffix(internalRoot, "internal/")); ok && (strings.HasPrefix(rest, "stress/") || strings.HasPrefix(rest, "vmem/")) {
 		return Harness
 	}
 	rest, ok := strings.CutPrefix(file, libraryRoot)
