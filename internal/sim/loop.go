@@ -373,7 +373,9 @@ func (t *Thread) account(write *graph.Event) {
 	earlier := g.Events(t.id)[max(0, int(write.Index)-mostLookedBack):write.Index]
 	for _, id := range slices.Backward(earlier) {
 		if e := g.Event(id); e.IsAccess() && e.Loc == write.Loc {
-			l.add(address, mix(uint64(address)^mix(write.Value))-mix(uint64(address)^mix(e.Value)))
+			// Linear, so that two rounds that add and subtract cancel even where they overlap.
+			// If anything else comes in between, the search wakes the thread.
+			l.add(address, (write.Value-e.Value)*(mix(uint64(address))|1))
 			return
 		}
 	}
