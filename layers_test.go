@@ -56,7 +56,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		if !ours {
 			continue
 		}
-		carried := slices.ContainsFunc([]string{"internal/engine", "internal/sim", "internal/harness", "internal/report", "internal/rewrite/rt"},
+		carried := slices.ContainsFunc([]string{"internal/engine", "internal/sim", "internal/harness", "internal/report"},
 			func(folder string) bool { return under(from, folder) })
 		for _, imported := range line[1:] {
 			to, ours := strings.CutPrefix(imported, "./")

@@ -9,6 +9,8 @@ import (
 	"github.com/viewfront/viewfront/internal/survey"
 )
 
+var checkDefaults = driver.Options{Timeout: defaultTimeout}
+
 func init() {
 	register(command{
 		name: "check", rank: 1, operands: "[packages]",
@@ -25,7 +27,7 @@ Examples:
   viewfront check ./queue -replay TOKEN -html failure.html
   viewfront check ./... -shard 2/4 -json`,
 		define: func(flags *flag.FlagSet) runner {
-			s := newSession("check", flags, driver.Options{Timeout: defaultTimeout})
+			s := newSession("check", flags, checkDefaults)
 			flags.BoolVar(&s.options.Deep, "deep", false, "add the tests' larger scenarios (stress.Deep)")
 			return s.runner("vmem", "stress test", building(survey.StressTests))
 		},

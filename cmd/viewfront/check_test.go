@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 )
@@ -27,9 +26,9 @@ func TestPassingRows(t *testing.T) {
 
 func TestOnlyStressTestsAreBuilt(t *testing.T) {
 	checkShop(t, "orders", "-run", "PassRelease")
-	packages, err := builtShop()
+	packages, err := shop.built()
 	if len(packages) != 3 {
-		t.Errorf("built %+v, want orders, ordinary and raw", packages)
+		t.Errorf("built %+v, want mixed, orders and ordinary", packages)
 	}
 	wantText(t, fmt.Sprint(err), "broken_test.go:9", "noSuchBody")
 }
@@ -96,7 +95,7 @@ func TestReplayAndPictures(t *testing.T) {
 		text, _ := os.ReadFile(path)
 		wantText(t, string(text), want)
 	}
-	if o := checkShop(t, "raw", "-replay", first.Replay); o.code != 2 {
+	if o := checkShop(t, "mixed", "-replay", first.Replay); o.code != 2 {
 		t.Errorf("another package's token gave exit code %d", o.code)
 	}
 	if o := checkShop(t, "orders", "-replay", first.Replay[:len(first.Replay)-2]); o.code != 2 {
@@ -159,29 +158,19 @@ func TestTimeLimit(t *testing.T) {
 	records := checkShop(t, "orders", "-json", "-timeout", "300ms", "-workers", "3", "-run", "Endless|Stuck").records(t, 3)
 	wantRows(t, records, withKind, "TestEndless rc11 incomplete", "TestStuck rc11 incomplete", "TestStuckOutside rc11 incomplete")
 	wantText(t, records["TestEndless rc11"].Reason, "the time limit of 300ms ran out")
-	wantText(t, records["TestStuck rc11"].Reason, "orders_test.go:")
+	wantText(t, records["TestStuck rc11"].Reason, "simulat")
 	wantText(t, records["TestStuckOutside rc11"].Reason, "killed after the time limit")
 }
 
-func TestRawSynchronisationIsRefused(t *testing.T) {
-	records := checkShop(t, "raw", "-json").records(t, 2)
-	marker := regexp.MustCompile(`// raw: (\w+)`)
-	for _, name := range []string{"raw/raw_test.go", "helper/helper.go"} {
-		source, err := os.ReadFile(filepath.Join(shopDir, name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		for i, line := range strings.Split(string(source), "\n") {
-			if m := marker.FindStringSubmatch(line); m != nil {
-				r := records[m[1]+" rc11"]
-				wantText(t, m[1]+" "+r.Verdict+" "+r.Reason, "refused", fmt.Sprintf("%s:%d:", filepath.Base(name), i+1), "viewfront test")
-				delete(records, m[1]+" rc11")
-			}
-		}
-	}
-	wantRows(t, records, withKind, "TestFineLocker rc11 verified", "TestFineOutsideTheBody rc11 verified",
-		"TestFineBookkeeping rc11 verified", "TestFineUnreached rc11 verified", "TestFineExcused rc11 verified",
-		"TestFineContextsMadeInTheBody rc11 verified")
+func TestOrdinaryGoInBodies(t *testing.T) {
+	wantRows(t, checkShop(t, "mixed", "-json").records(t, 1), withKind,
+		"TestGoStatement rc11 verified", "TestChannelBetweenThreads rc11 verified", "TestWaitGroupForThreads rc11 verified",
+		"TestLockers rc11 verified", "TestContexts rc11 verified", "TestAtomicsStaySequential rc11 verified",
+		"TestQueueBesideAChannel rc11 verified", "TestNativeCodeOutsideTheBody rc11 verified",
+		"TestTally rc11 verified", "TestOuterVariableIsFresh rc11 verified", "TestLoopWithoutAHint rc11 verified",
+		"TestRoundsThatRememberInACallee rc11 verified",
+		"TestRelaxedFlagInAGoroutine rc11 failed race", "TestNobodySends rc11 failed deadlock",
+		"TestAtomicBehindAnInterface rc11 failed assertion", "TestOverwrittenCells rc11 failed race", "TestCopiedCells rc11 failed race")
 }
 
 func TestRacesOnOrdinaryMemory(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"time"
 
 	"golang.org/x/term"
 
@@ -59,6 +60,38 @@ func (c *console) status(text string) {
 		runes := []rune(text)
 		fmt.Fprint(c.live, string(runes[:min(len(runes), widthOf(c.live)-1)])) // a wrapped line could not be cleared
 		c.showing = true
+	}
+}
+
+// slowBuild is how long a build may take without a word of explanation.
+const slowBuild = 10 * time.Second
+
+// showBuild shows that a build is under way, until done is called. A log gets one line.
+func (c *console) showBuild() (done func()) {
+	const why = "the first build compiles the standard library too; later ones are quick"
+	var shower sync.WaitGroup
+	stop := make(chan struct{})
+	c.status("building")
+	shower.Go(func() {
+		for spent := time.Second; ; spent += time.Second {
+			select {
+			case <-stop:
+				return
+			case <-time.After(time.Second):
+			}
+			switch {
+			case spent < slowBuild:
+				c.status(fmt.Sprintf("building: %v", spent))
+			case c.live != nil:
+				c.status(fmt.Sprintf("building: %v (%s)", spent, why))
+			case spent == slowBuild:
+				fmt.Fprintf(c.stderr, "viewfront: still building (%s)\n", why)
+			}
+		}
+	})
+	return func() {
+		close(stop)
+		shower.Wait()
 	}
 }
 

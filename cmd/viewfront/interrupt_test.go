@@ -23,7 +23,7 @@ func TestInterrupt(t *testing.T) {
 		t.Fatal(err)
 	}
 	cmd := exec.CommandContext(t.Context(), self, "check", "-json", "./orders", "-run", "Endless|Stuck$", "-workers", "1")
-	cmd.Dir = shopDir
+	cmd.Dir = shop.dir
 	cmd.Env = append(cmd.Environ(), asCommand+"=1", "GOWORK=off", "TMPDIR="+temp, "SHOP_PID_FILE="+pidFile)
 	var stdout, stderr bytes.Buffer
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr

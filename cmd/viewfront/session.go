@@ -134,7 +134,9 @@ func (s *session) runner(tag, noun string, build builder) runner {
 			return c.unusable(err)
 		}
 		defer end()
+		built := c.showBuild()
 		packages, buildErr := build(ctx, spec, patterns, s.options)
+		built()
 		if ctx.Err() != nil {
 			fmt.Fprintln(c.stderr, "viewfront: interrupted before any test had begun")
 			return driver.ExitIncomplete
@@ -193,7 +195,6 @@ func beginBuild(c *console, o driver.Options, tags ...string) (spec driver.Build
 	}
 	// The simulator reads source files by the paths in the binary, whatever GOFLAGS says.
 	spec.Flags = []string{driver.TagsFlag(tags...), "-trimpath=false"}
-	c.status("building")
 	return spec, func() {
 		c.status("")
 		os.RemoveAll(spec.TempDir)

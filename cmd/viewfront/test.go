@@ -8,8 +8,8 @@ import (
 	"github.com/viewfront/viewfront/internal/survey"
 )
 
-// ordinaryTimeout is short, because many ordinary tests are too large to exhaust and use all of it.
-const ordinaryTimeout = time.Minute
+// The time limit is short, because many ordinary tests are too large to exhaust and use all of it.
+var testDefaults = driver.Options{Timeout: time.Minute, DefaultModel: "sc"}
 
 func init() {
 	register(command{
@@ -29,7 +29,7 @@ Examples:
   viewfront test ./pool -sample 1000
   viewfront test ./pool -replay TOKEN -html failure.html`,
 		define: func(flags *flag.FlagSet) runner {
-			s := newSession("test", flags, driver.Options{Timeout: ordinaryTimeout, DefaultModel: "sc"})
+			s := newSession("test", flags, testDefaults)
 			return s.runner("vmem", "test", building(survey.AllTests))
 		},
 	})

@@ -69,7 +69,9 @@ func (w *weakening) run(ctx context.Context, c *console, patterns []string) int 
 		return c.unusable(err)
 	}
 	defer end()
+	built := c.showBuild()
 	study, err := weaken.Prepare(ctx, spec, patterns, w.place, w.options)
+	built()
 	var unsound []driver.Row
 	if err == nil && w.options.Replay == "" {
 		unsound, err = study.Baseline(ctx, func(done, tests int) { c.status(fmt.Sprintf("nothing weakened: %d/%d tests", done, tests)) })

@@ -55,6 +55,8 @@ func (t *siteTable) change(trial weaken.Trial) string {
 		return fmt.Sprintf("every %s (%d) -> Relaxed", s.Order, len(trial.Sites))
 	case s.Order == 0:
 		return fmt.Sprintf("%s with a variable order", s.Operation)
+	case len(trial.Sites) > 1:
+		return fmt.Sprintf("%s %s (%d) -> %s", s.Operation, s.Order, len(trial.Sites), t.target(trial))
 	}
 	return fmt.Sprintf("%s %s -> %s", s.Operation, s.Order, t.target(trial))
 }
@@ -149,9 +151,10 @@ type siteRecord struct {
 func (t *siteTable) printRecord(trial weaken.Trial) {
 	s, e := trial.Sites[0], trial.Evidence
 	rec := siteRecord{Package: s.Package, File: s.File, Verdict: string(trial.Verdict), Passed: trial.Passed, Test: e.Test, Model: e.Model, Reason: e.Reason, Stays: t.stays(trial)}
-	if t.settings.files {
+	if t.settings.files || len(trial.Sites) > 1 {
 		rec.Sites = len(trial.Sites)
-	} else {
+	}
+	if !t.settings.files {
 		rec.Line, rec.Column, rec.Operation, rec.Call = s.Line, s.Column, string(s.Operation), s.Call
 	}
 	if s.Order != 0 {

@@ -40,8 +40,6 @@ type BuildSpec struct {
 	Flags   []string // such as -tags, -overlay and -modfile
 	Env     []string // added to the environment
 	TempDir string   // for binaries and the go command's own files; the caller removes it
-
-	overlay map[string]string
 }
 
 // TagsFlag returns the -tags flag for the comma-separated lists, together with

@@ -3,6 +3,7 @@ package driver
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -34,10 +35,16 @@ func (s BuildSpec) WithHooks(ctx context.Context) (BuildSpec, error) {
 		i, s.Flags = len(s.Flags), append(s.Flags, TagsFlag())
 	}
 	s.Flags[i] = strings.Replace(s.Flags[i]+","+build.Tag, "=,", "=", 1)
-	if s.overlay, err = usersOverlay(); err != nil {
+	users, err := usersOverlay()
+	if err != nil {
 		return s, err
 	}
-	return s.replacing(build.Overlay)
+	replace := map[string]string{}
+	maps.Copy(replace, users)
+	maps.Copy(replace, build.Overlay)
+	overlay, err := writeOverlay(s.TempDir, replace)
+	s.Flags = append(s.Flags, "-overlay="+overlay)
+	return s, err
 }
 
 // linkFolder returns where to keep a link to GOROOT. That path is part of what the go
@@ -67,32 +74,10 @@ func usersOverlay() (map[string]string, error) {
 	return overlay.Replace, nil
 }
 
-// WithFiles returns the spec for a build in which some paths have other texts.
-func (s BuildSpec) WithFiles(texts map[string][]byte) (BuildSpec, error) {
-	replace := map[string]string{}
-	for path, text := range texts {
-		dir, err := os.MkdirTemp(s.TempDir, "edited")
-		if err != nil {
-			return s, err
-		}
-		replace[path] = filepath.Join(dir, filepath.Base(path))
-		if err := os.WriteFile(replace[path], text, 0o600); err != nil {
-			return s, err
-		}
-	}
-	return s.replacing(replace)
-}
-
-func (s BuildSpec) replacing(more map[string]string) (BuildSpec, error) {
-	all := map[string]string{}
-	maps.Copy(all, s.overlay)
-	maps.Copy(all, more)
-	file, err := os.CreateTemp(s.TempDir, "overlay*.json")
+func writeOverlay(dir string, replace map[string]string) (path string, err error) {
+	file, err := os.CreateTemp(dir, "overlay*.json")
 	if err != nil {
-		return s, err
+		return "", err
 	}
-	defer file.Close()
-	isOverlay := func(flag string) bool { return strings.HasPrefix(flag, "-overlay=") }
-	s.overlay, s.Flags = all, append(slices.DeleteFunc(slices.Clone(s.Flags), isOverlay), "-overlay="+file.Name())
-	return s, json.NewEncoder(file).Encode(struct{ Replace map[string]string }{all})
+	return file.Name(), errors.Join(json.NewEncoder(file).Encode(struct{ Replace map[string]string }{replace}), file.Close())
 }

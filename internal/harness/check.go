@@ -39,6 +39,8 @@ type Check struct {
 
 	failed  map[string]func(*sim.Thread) // the bodies of searches that failed, by key
 	changes repair.Changes               // see TriesFix
+
+	weakening *weakening
 }
 
 // Model returns the name of the check's model.
@@ -195,7 +197,7 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 		r.Estimate, r.TooLarge = found.Size.String(), found.Size.Exceeds(o.Limit*helping)
 	}
 	if r.Failure = found.Failure; r.Failure != nil && r.Failure.Token != "" {
-		token := Token{Model: c.modelName, test: testDigest(c.t.Name()), place: c.place, key: key, execution: r.Failure.Token}
+		token := Token{Model: c.modelName, test: testDigest(c.t.Name()), place: c.place, mark: simulatorMark, key: key, execution: r.Failure.Token}
 		r.Failure.Token = token.String()
 	}
 	c.noteFailure(key, r, body)

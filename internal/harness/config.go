@@ -38,7 +38,7 @@ type Config struct {
 	// Reorder, if set, gives the order to use at each site, as if it were written there.
 	Reorder func(trace.Site) trace.Order
 
-	// OrdinaryGo is set for rewritten tests. The default model is then sc, and
+	// OrdinaryGo is set for a test that is simulated as a whole. The default model is then sc, and
 	// a search that is too large spends the rest of its time on samples.
 	OrdinaryGo bool
 	// DefaultModel, if set, is the model to use when none is asked for.

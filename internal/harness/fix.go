@@ -33,22 +33,33 @@ func (c *Check) noteFailure(key string, r Result, body func(*sim.Thread)) {
 // reorder returns the orders of the test with changes applied, or nil for those written.
 func (c *Check) reorder(changes repair.Changes) func(trace.Site) trace.Order {
 	base := c.config.Reorder
-	switch {
-	case changes == nil:
+	if c.weakening != nil {
+		return compose(c.weakening.order, base)
+	}
+	if changes == nil {
 		return base
-	case base == nil:
-		return changes.Order
+	}
+	return compose(base, changes.Order)
+}
+
+// compose applies one reordering after another. Either may be nil.
+func compose(first, second func(trace.Site) trace.Order) func(trace.Site) trace.Order {
+	switch {
+	case second == nil:
+		return first
+	case first == nil:
+		return second
 	}
 	return func(site trace.Site) trace.Order {
-		site.Order = base(site)
-		return changes.Order(site)
+		site.Order = first(site)
+		return second(site)
 	}
 }
 
 // suggestFix adds to the check's failure the smallest change of orderings with which
 // the whole check passes. One execution, replayed or fuzzed, could confirm nothing.
 func (c *Check) suggestFix(explore func(*Check), took time.Duration) {
-	if c.result.Verdict != Failed || c.token != nil || c.config.FromBytes || len(weakened) > 0 {
+	if c.result.Verdict != Failed || c.token != nil || c.config.FromBytes || c.weakening != nil {
 		return
 	}
 	ctx, cancel := context.WithTimeout(c.ctx, fixTime+fixFactor*took)

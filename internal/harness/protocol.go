@@ -94,7 +94,7 @@ type Result struct {
 
 	Outcomes map[string]int64 `json:",omitempty"`
 	Reached  map[string]int64 `json:",omitempty"`
-	Sites    []Site           `json:",omitempty"` // those reached, under "viewfront weaken"
+	Sites    []trace.Site     `json:",omitempty"` // those reached, under "viewfront weaken"
 }
 
 // Stop reports whether there is no point in further searches for this test.

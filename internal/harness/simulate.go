@@ -64,7 +64,7 @@ func Simulate(t testing.TB, config Config, explore func(*Check)) {
 		command.tell(Message{Kind: SkipCheck, Test: t.Name(), Result: Result{Reason: reason}})
 	}
 	for _, name := range models {
-		c := &Check{t: t, config: config, settings: settings, modelName: name, token: token, result: Result{Verdict: Verified}}
+		c := &Check{t: t, config: config, settings: settings, modelName: name, token: token, result: Result{Verdict: Verified}, weakening: askedWeakening()}
 		c.model, _ = model.ByName(name)
 		c.place = placeOf(t.Name(), call, name)
 		if token != nil && token.place == placeOf(whileFuzzing(t.Name()), call, name) {
@@ -75,7 +75,14 @@ func Simulate(t testing.TB, config Config, explore func(*Check)) {
 			continue
 		}
 		sim.WatchTallies(nil)
-		c.announce(c.run(explore))
+		afresh := *c
+		elapsed := c.run(explore)
+		if token != nil && token.outdated() && c.result.Failure == nil && !c.interrupted() {
+			c, afresh.token = &afresh, nil
+			elapsed += c.run(explore)
+			c.result.Warnings = append(c.result.Warnings, outdatedToken)
+		}
+		c.announce(elapsed)
 		c.watchTallies()
 	}
 }
@@ -162,7 +169,7 @@ func (c *Check) run(explore func(*Check)) time.Duration {
 	c.judge()
 	c.suggestFix(explore, time.Since(start))
 	c.remark()
-	c.result.Sites = takeReachedSites()
+	c.result.Sites = c.weakening.sites()
 	elapsed := time.Since(start)
 	spent[c.modelName] += elapsed
 	return elapsed

@@ -10,7 +10,15 @@ import (
 	"github.com/viewfront/viewfront/internal/engine/search"
 )
 
-const tokenVersion = "vf1"
+const (
+	tokenVersion = "vf1"
+	// simulatorMark follows the place in a token. Change it with any release in which a
+	// program takes other steps. The first release had none.
+	simulatorMark = "-2"
+
+	outdatedToken = "the replay token is from another version of the simulator, and its steps no longer fit a failure of this test, " +
+		"so the test was searched afresh under the token's model"
+)
 
 // Token is a replay token: the simulator's own, with the search that it is for.
 type Token struct {
@@ -20,6 +28,7 @@ type Token struct {
 	place     string // digest of the package, the subtest and which of its checks
 	key       string // the search within the check
 	execution string // the simulator's token
+	mark      string // see simulatorMark
 }
 
 // ParseToken is the inverse of [Token.String].
@@ -34,7 +43,8 @@ func ParseToken(s string) (Token, error) {
 			return Token{}, err
 		}
 		if key, err := base64.RawURLEncoding.DecodeString(parts[4]); err == nil && m.String() == parts[3] {
-			return Token{test: parts[1], place: parts[2], Model: parts[3], key: string(key), execution: parts[5]}, nil
+			place, _, _ := strings.Cut(parts[2], "-")
+			return Token{test: parts[1], place: place, mark: parts[2][len(place):], Model: parts[3], key: string(key), execution: parts[5]}, nil
 		}
 	}
 	return Token{}, fmt.Errorf("%.40q is not a whole replay token: copy the word that starts with %q from a failure", s, tokenVersion+".")
@@ -43,8 +53,10 @@ func ParseToken(s string) (Token, error) {
 // String returns the token as one word that needs no quoting in a shell.
 func (t Token) String() string {
 	key := base64.RawURLEncoding.EncodeToString([]byte(t.key))
-	return strings.Join([]string{tokenVersion, t.test, t.place, t.Model, key, t.execution}, ".")
+	return strings.Join([]string{tokenVersion, t.test, t.place + t.mark, t.Model, key, t.execution}, ".")
 }
+
+func (t Token) outdated() bool { return t.mark != simulatorMark }
 
 // IsFor reports whether the token may come from this top-level test.
 func (t Token) IsFor(test string) bool { return t.test == testDigest(test) }

@@ -234,6 +234,7 @@ var tests = []hook{
 	always("testing", "M.Run", "simrt.SimBeginTests(); defer simrt.SimEndTests()"),
 	always("testing", "runTests", "$4 = simWrap($4)"),
 	divert("testing", "common.log", "$0.simLog($1); return"),
+	divert("testing", "common.SkipNow", "$0.simSkip()"),
 	divert("testing", "common.Fail", "$0.simFail()"),
 	// These serve only the report, and their locks would order parallel tests.
 	divert("testing", "common.Helper", "return"),

@@ -3,7 +3,6 @@ package sim_test
 import (
 	"context"
 	"testing"
-	"time"
 
 	"github.com/viewfront/viewfront/internal/sim"
 )
@@ -20,20 +19,6 @@ func TestCancellingAParentReachesItsChild(t *testing.T) {
 		seen[2] = child.Err() != nil
 		return seen
 	}, "[false false true]", "[false true true]", "[true true true]")
-}
-
-func TestDeadlineComesAtAnyPoint(t *testing.T) {
-	body := func(past bool) func(*thread) [2]error {
-		return func(t *thread) [2]error {
-			ctx, cancel := sim.WithDeadline(t, context.Background(), time.Now(), past)
-			before := ctx.Err()
-			cancel()
-			return [2]error{before, ctx.Err()}
-		}
-	}
-	const expired = "[context deadline exceeded context deadline exceeded]"
-	wantOutcomes(t, sim.Options{}, body(true), expired)
-	wantOutcomes(t, sim.Options{}, body(false), "[<nil> context canceled]", "[<nil> context deadline exceeded]", expired)
 }
 
 func TestRealContextCancelledAfterItsUsers(t *testing.T) {

@@ -165,6 +165,9 @@ func (t *Thread) Yield() {
 	t.yields = t.loop.repeating
 	if !gate.Linked {
 		t.watched() // a round without events must still meet a limit
+		if t.steps == 0 {
+			t.Signal() // as a block would, so that a rerun takes the same steps
+		}
 	} else if t.hinted++; t.hinted >= mostYields {
 		t.yieldStep()
 	}
@@ -241,7 +244,7 @@ func (t *Thread) loopPoint(operands uint64) {
 		l.novel, t.stirred = true, true
 		return
 	}
-	if l.looped++; l.looped%fairEvery == 0 {
+	if l.looped++; l.looped%fairEvery == 0 && (gate.Linked || t.run.samples()) {
 		t.yields = true
 	}
 	if l.marks.used >= mostMarks {

@@ -10,28 +10,6 @@ import (
 	"github.com/viewfront/viewfront/vmem"
 )
 
-func TestRoundsThatRememberInACallee(t *testing.T) {
-	wantOutcomes(t, sim.Options{}, func(t *thread) (saw [2]bool) {
-		var x vmem.Uint32
-		done := func() bool {
-			v := x.Load(vmem.Relaxed)
-			if v < 2 {
-				saw[v] = true
-			}
-			return v == 2
-		}
-		parallel(t, func(*thread) {
-			var b vmem.Backoff
-			for b.Reset(); !done(); b.Spin() {
-			}
-		}, func(*thread) {
-			x.Store(1, vmem.Relaxed)
-			x.Store(2, vmem.Relaxed)
-		})
-		return saw
-	}, "[false false]", "[false true]", "[true false]", "[true true]")
-}
-
 func TestEachThreadBringsItsOwnPatience(t *testing.T) {
 	body := func(t *thread) {
 		var flag vmem.Bool

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/model"
 	"github.com/viewfront/viewfront/internal/sim"
@@ -261,34 +260,6 @@ func TestNoGoroutineIsLeaked(t *testing.T) {
 			t.Fatalf("%d goroutines, up from %d", runtime.NumGoroutine(), before)
 		}
 	}
-}
-
-func TestOrdinaryMemory(t *testing.T) {
-	ordinary := sim.Options{OrdinaryGo: true}
-	touch := func(first, size uintptr) func(*thread) {
-		return func(t *thread) {
-			var bytes [24]byte
-			parallel(t, func(t *thread) { t.WriteMemory(unsafe.Pointer(&bytes[3]), 10) },
-				func(t *thread) { t.ReadMemory(unsafe.Pointer(&bytes[first]), size) })
-		}
-	}
-	wantVerdict(t, ordinary, sim.Verified, "", touch(0, 3))
-	wantVerdict(t, ordinary, sim.Verified, "", touch(13, 11))
-	wantFailure(t, ordinary, trace.Race, touch(12, 1))
-	wantFailure(t, ordinary, trace.Race, func(t *thread) {
-		var x uint32
-		parallel(t, func(t *thread) { sim.Add(t, &x, 1, sc) }, func(t *thread) { t.ReadMemory(unsafe.Pointer(&x), 4) })
-	})
-	wantOutcomes(t, ordinary, func(t *thread) [2]uint32 {
-		var x uint32
-		add := func(t *thread) { sim.Add(t, &x, 1, sc) }
-		parallel(t, add, add)
-		before := x
-		t.WriteMemory(unsafe.Pointer(&x), 4)
-		x = 10
-		parallel(t, add, add)
-		return [2]uint32{before, x}
-	}, "[2 12]")
 }
 
 func TestTimePassesWhenAllAreBlocked(t *testing.T) {

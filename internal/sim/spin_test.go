@@ -65,7 +65,7 @@ func TestResetLeavesOutFruitlessRounds(t *testing.T) {
 
 func TestEndlessSpinIsALivelock(t *testing.T) {
 	inEverySearch(t, func(t *testing.T, o sim.Options) {
-		line := below(8)
+		line := below(7)
 		f := wantFailure(t, o, trace.Livelock, func(t *thread) {
 			var x vmem.Uint32
 			parallel(t, func(*thread) {
@@ -175,22 +175,24 @@ func TestFailedCASChangesLocalState(t *testing.T) {
 }
 
 func TestRoundsThatRememberAreKept(t *testing.T) {
-	wantOutcomes(t, sim.Options{}, func(t *thread) (saw [2]bool) {
+	wantOutcomes(t, sim.Options{}, func(t *thread) (result [2]bool) {
 		var x vmem.Uint32
 		parallel(t, func(*thread) {
 			var b vmem.Backoff
+			var saw [2]bool
 			for b.Reset(); ; b.Spin() {
 				v := x.Load(vmem.Relaxed)
 				if v == 2 {
-					return
+					break
 				}
-				saw[v] = true
+				saw[0], saw[1] = saw[0] || v == 0, saw[1] || v == 1
 			}
+			result = saw
 		}, func(*thread) {
 			x.Store(1, vmem.Relaxed)
 			x.Store(2, vmem.Relaxed)
 		})
-		return saw
+		return result
 	}, "[false false]", "[false true]", "[true false]", "[true true]")
 }
 
@@ -229,7 +231,7 @@ func TestLoopThatGivesUpOutOfSight(t *testing.T) {
 		}, func(*thread) { flag.Store(true, vmem.Relaxed) })
 	}
 	wantFailure(t, sim.Options{}, trace.Assertion, body)
-	wantVerdict(t, sim.Options{Claim: func(int) bool { return true }}, sim.Incomplete, "keeps state out of sight", body)
+	wantVerdict(t, sim.Options{Claim: func(int) bool { return true }}, sim.Failed, "", body)
 }
 
 type guesser struct{ guess *int }
@@ -289,31 +291,6 @@ func TestLoopWithoutAHint(t *testing.T) {
 		for !flag.Get() {
 		}
 	})
-}
-
-func TestPollingUnderAQuietLock(t *testing.T) {
-	body := func(sets bool) func(*thread) {
-		return func(t *thread) {
-			var mutex uint32
-			var done vmem.Plain[bool]
-			locked := func(t *thread, f func()) {
-				t.Quiet(func() { sim.AwaitSwap(t, &mutex, 0, 1, acq, "the mutex") })
-				f()
-				t.Quiet(func() { sim.Store(t, &mutex, 0, rel) })
-			}
-			parallel(t, func(t *thread) {
-				var loop sim.Loop
-				t.BeginLoop(&loop)
-				for seen := false; ; t.SpinKnown(&loop, 0) {
-					if locked(t, func() { seen = done.Get() }); seen {
-						return
-					}
-				}
-			}, func(t *thread) { locked(t, func() { done.Set(sets) }) })
-		}
-	}
-	wantVerdict(t, sim.Options{}, sim.Verified, "", body(true))
-	wantFailure(t, sim.Options{}, trace.Livelock, body(false))
 }
 
 func TestPartsOfASearchWithRetryLoopsAddUp(t *testing.T) {

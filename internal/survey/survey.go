@@ -29,7 +29,6 @@ const (
 type Survey struct {
 	Packages []driver.Package // those with tests of the selection
 	spec     driver.BuildSpec
-	edited   map[string][]byte
 	files    []*file
 }
 
@@ -45,7 +44,7 @@ func Take(ctx context.Context, spec driver.BuildSpec, patterns []string, selecti
 		return Survey{}, err
 	}
 	tested, broken := all.tested()
-	s := Survey{spec: spec, edited: map[string][]byte{}}
+	s := Survey{spec: spec}
 	stressing, err := s.findStressTests(ctx, slices.DeleteFunc(slices.Clone(tested), func(root string) bool { return !all.linksStress(root) }))
 	errs := []error{broken, err}
 	for _, root := range tested {
@@ -82,7 +81,7 @@ func (s *Survey) findStressTests(ctx context.Context, roots []string) (map[strin
 	return tests, uncompiled
 }
 
-// Build compiles the packages that have tests that o selects. The user's files are not touched.
+// Build compiles the packages that have tests that o selects.
 func (s Survey) Build(ctx context.Context, o driver.Options) ([]driver.Package, error) {
 	selected := slices.DeleteFunc(slices.Clone(s.Packages), func(p driver.Package) bool {
 		return !slices.ContainsFunc(p.Tests, func(t driver.Test) bool { return o.Selects(t.Name) })
@@ -90,9 +89,5 @@ func (s Survey) Build(ctx context.Context, o driver.Options) ([]driver.Package, 
 	if len(selected) == 0 {
 		return nil, nil
 	}
-	spec, err := s.spec.WithFiles(s.edited)
-	if err != nil {
-		return nil, err
-	}
-	return driver.Build(ctx, spec, selected)
+	return driver.Build(ctx, s.spec, selected)
 }

@@ -1,9 +1,8 @@
 // Package weaken finds out which memory orderings a package's checks need.
 //
-// It builds the tests once, with every order argument wrapped in a call that a
-// setting can override. A first run records which tests reach which site. Then
-// each site is made a step weaker, and the tests that reach it run again,
-// quickest first, until one fails. The user's files are never written.
+// It reads the source for the sites, and builds the tests as they are. A first run
+// records which tests reach which site. Then the simulator makes each site a step
+// weaker, and the tests that reach it run again, quickest first, until one fails.
 package weaken
 
 import (
@@ -12,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/viewfront/viewfront/internal/sim/trace"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -60,7 +60,14 @@ type Site struct {
 	// Stays is the reason that a comment gives for keeping the order.
 	Stays string
 
-	id int
+	callFile string
+	callLine int
+}
+
+// simulated returns s as the simulator knows it. A running program has no columns, so
+// sites with one operation and order on one line are one to it.
+func (s Site) simulated() trace.Site {
+	return trace.Site{File: s.callFile, Line: s.callLine, Operation: trace.Operation(s.Operation), Order: trace.Order(s.Order)}
 }
 
 // A Place selects sites. The zero value selects all.

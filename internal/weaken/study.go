@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -15,8 +14,7 @@ import (
 	"github.com/viewfront/viewfront/vmem"
 )
 
-// A Study is some packages' sites, and their tests built so that any site can
-// be weakened.
+// A Study is some packages' sites and their built tests.
 type Study struct {
 	Packages []driver.Package
 	Untested []string // packages that import vmem and have no stress test to run
@@ -45,15 +43,13 @@ func Prepare(ctx context.Context, spec driver.BuildSpec, patterns []string, at P
 		s.Untested = slices.DeleteFunc(s.Untested, func(path string) bool { return path == p.ImportPath })
 		first := len(all)
 		for _, f := range found.Sources(p) {
-			sites, edits := instrument(f, p.ImportPath, len(all))
-			if all = append(all, sites...); len(sites) > 0 {
-				found.Insert(f, edits)
-				found.Add(filepath.Join(p.Dir, "viewfront_weaken_hooks.go"), fmt.Appendf(nil, hooks, f.Syntax.Name.Name))
-			}
+			all = append(all, sitesIn(f, p.ImportPath)...)
 		}
 		return !slices.ContainsFunc(all[first:], at.holds)
 	})
-	s.sites = slices.DeleteFunc(all, func(site Site) bool { return !at.holds(site) })
+	s.sites = slices.DeleteFunc(slices.Clone(all), func(site Site) bool {
+		return !slices.ContainsFunc(all, func(other Site) bool { return at.holds(other) && other.simulated() == site.simulated() })
+	})
 	if len(s.sites) == 0 {
 		where := strings.Join(patterns, " ")
 		switch {
@@ -85,7 +81,7 @@ type check struct {
 }
 
 func (c *check) reaches(s Site) bool {
-	return c.Package == s.Package && slices.Contains(c.Sites, harness.Site{ID: s.id, Order: uint8(s.Order)})
+	return c.Package == s.Package && slices.Contains(c.Sites, s.simulated())
 }
 
 // ErrUnsound is Baseline's error when a check does not pass as it is.
@@ -95,7 +91,7 @@ var ErrUnsound = errors.New(`the tests must pass before anything is weakened; "v
 // With ErrUnsound it returns the rows at fault.
 func (s *Study) Baseline(ctx context.Context, progress func(done, tests int)) ([]driver.Row, error) {
 	o := s.options
-	o.Workers, o.Env = 0, []string{harness.WeakenVariable + "="}
+	o.Workers, o.Env = 0, harness.WeakeningEnv(nil)
 	rows := driver.Run(ctx, s.Packages, o, driver.Observer{Progress: func(_ []driver.Progress, done, tests int) { progress(done, tests) }})
 	if ctx.Err() != nil {
 		return nil, ctx.Err()

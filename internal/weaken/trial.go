@@ -11,6 +11,7 @@ import (
 
 	"github.com/viewfront/viewfront/internal/driver"
 	"github.com/viewfront/viewfront/internal/harness"
+	"github.com/viewfront/viewfront/internal/sim/trace"
 	"github.com/viewfront/viewfront/vmem"
 )
 
@@ -27,7 +28,7 @@ const (
 
 // A Trial is the making of some sites weaker, all at once, and its outcome.
 type Trial struct {
-	Sites []Site     // one, or all of a file's that have one order
+	Sites []Site     // one, those alike on one line, or all of a file's that have one order
 	To    vmem.Order // for a fence, Relaxed means removed
 
 	Verdict  Verdict
@@ -47,7 +48,11 @@ func (s *Study) Trials(byFile bool) (trials []Trial) {
 			trials = append(trials, Trial{Sites: []Site{site}})
 		case !byFile:
 			for _, to := range site.Operation.weaker(site.Order) {
-				trials = append(trials, Trial{Sites: []Site{site}, To: to})
+				i := slices.IndexFunc(trials, func(t Trial) bool { return t.To == to && t.Sites[0].simulated() == site.simulated() })
+				if i < 0 {
+					i, trials = len(trials), append(trials, Trial{To: to})
+				}
+				trials[i].Sites = append(trials[i].Sites, site)
 			}
 		case site.Order == vmem.Release || site.Order == vmem.Acquire:
 			i := slices.IndexFunc(trials, func(t Trial) bool { return t.Sites[0].File == site.File && t.Sites[0].Order == site.Order })
@@ -92,7 +97,7 @@ func (s *Study) try(ctx context.Context, t Trial) Trial {
 			}
 			continue
 		}
-		row := s.rerun(ctx, c, t.setting(), "")
+		row := s.rerun(ctx, c, t.changes(), "")
 		if row.Verdict == harness.Failed && s.mayFailAnyway(ctx, c, row) {
 			row.Result = harness.Result{Verdict: harness.Incomplete, Reason: "run alone, it does not pass with nothing weakened either"}
 		}
@@ -123,15 +128,15 @@ func (s *Study) mayFailAnyway(ctx context.Context, c *check, failed driver.Row) 
 		return false
 	}
 	// A token that no longer fits is refused: its execution needs the weakening.
-	control := s.rerun(ctx, c, "", failed.Failure.Token).Verdict
+	control := s.rerun(ctx, c, nil, failed.Failure.Token).Verdict
 	return control == harness.Failed || control == harness.Incomplete
 }
 
 // rerun runs one check, and returns its worst row.
-func (s *Study) rerun(ctx context.Context, c *check, setting, replay string) driver.Row {
+func (s *Study) rerun(ctx context.Context, c *check, changes []trace.Change, replay string) driver.Row {
 	o := s.options
 	o.Run = "^" + strings.ReplaceAll(regexp.QuoteMeta(c.Test), "/", "$/^") + "$"
-	o.Workers, o.Env = 1, []string{harness.WeakenVariable + "=" + setting}
+	o.Workers, o.Env = 1, harness.WeakeningEnv(changes)
 	if o.Replay = replay; replay != "" {
 		o.Samples, o.Models = 0, nil
 	}
@@ -152,19 +157,18 @@ func (s *Study) rerun(ctx context.Context, c *check, setting, replay string) dri
 	return worst
 }
 
-func (t Trial) setting() string {
-	changes := map[harness.Site]uint8{}
+func (t Trial) changes() (changes []trace.Change) {
 	for _, s := range t.Sites {
-		changes[harness.Site{ID: s.id, Order: uint8(s.Order)}] = uint8(t.To)
+		changes = append(changes, trace.Change{Site: s.simulated(), To: trace.Order(t.To)})
 	}
-	return harness.FormatWeakening(changes)
+	return changes
 }
 
 // Replay runs the execution of the options' token with the trial's sites
 // weakened, and returns the row if it fails.
 func (s *Study) Replay(ctx context.Context, t Trial) (failed driver.Row, ok bool) {
 	o := s.options
-	o.Env = []string{harness.WeakenVariable + "=" + t.setting()}
+	o.Env = harness.WeakeningEnv(t.changes())
 	for _, r := range driver.Run(ctx, s.Packages, o, driver.Observer{}) {
 		if r.Verdict == harness.Failed && r.Failure.Token != "" {
 			return r, true

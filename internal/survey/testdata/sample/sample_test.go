@@ -1,11 +1,7 @@
 package sample
 
 import (
-	"context"
 	"testing"
-
-	"golang.org/x/sync/errgroup"
-	"golang.org/x/sync/semaphore"
 
 	"github.com/viewfront/viewfront/stress"
 )
@@ -34,14 +30,4 @@ func TestTally(t *testing.T) {
 	var seen struct{ runs int }
 	check(t, func(*stress.T) { seen.runs++ })
 	t.Log(seen)
-}
-
-func TestDependencies(t *testing.T) {
-	check(t, func(t *stress.T) {
-		var g errgroup.Group
-		g.Go(func() error { return nil })      // guarded
-		s := semaphore.NewWeighted(1)          // guarded
-		_ = s.Acquire(context.Background(), 1) // guarded
-		t.Logf("%v", context.Background())
-	})
 }

@@ -1,4 +1,4 @@
-// Package helper hides stress and raw synchronisation behind another package.
+// Package helper hides stress and sync/atomic behind another package.
 package helper
 
 import (
@@ -14,10 +14,13 @@ type Suite struct{}
 // Check runs an empty body.
 func (Suite) Check(t *testing.T) { stress.Run(t, func(*stress.T) {}) }
 
-// Counter loses updates, which the simulator cannot see.
+// Counter loses updates.
 type Counter struct{ n atomic.Int64 }
+
+// Value returns the count.
+func (c *Counter) Value() int64 { return c.n.Load() }
 
 // Increment adds one.
 func (c *Counter) Increment() {
-	c.n.Store(c.n.Load() + 1) // raw: TestAtomicBehindAnInterface
+	c.n.Store(c.n.Load() + 1)
 }

@@ -3,8 +3,6 @@
 package mailbox
 
 import (
-	"sync"
-
 	mem "github.com/viewfront/viewfront/vmem"
 )
 
@@ -17,9 +15,9 @@ type Mailbox struct {
 }
 
 func (m *Mailbox) Post(letter int) {
-	m.visits.Add(1, mem.SeqCst) // want update SeqCst AcqRel not shown to be needed
+	m.visits.Add(1, mem.SeqCst)       // want update SeqCst AcqRel not shown to be needed
+	defer m.full.Store(true, publish) // want store Release Relaxed needed
 	m.letter.Set(letter)
-	m.full.Store(true, publish) // want store Release Relaxed needed
 }
 
 func (m *Mailbox) Collect() (int, bool) {
@@ -32,7 +30,10 @@ func (m *Mailbox) Collect() (int, bool) {
 	return m.letter.Get(), true
 }
 
-func (m *Mailbox) Peek() bool { return m.look(mem.Relaxed) }
+func (m *Mailbox) Peek() bool {
+	m.visits.Add(m.visits.Add(0, mem.Acquire), mem.Acquire) // want update Acquire Relaxed not shown to be needed
+	return m.look(mem.Relaxed)
+}
 
 func (m *Mailbox) look(order mem.Order) bool {
 	return m.full.Load(order) // want load Acquire Relaxed needed
@@ -46,11 +47,8 @@ func (m *Mailbox) Swap(letter int) {
 
 // Clear runs only outside the simulator.
 func (m *Mailbox) Clear(order mem.Order) {
-	var mu sync.Mutex // gets a guard, which must survive the instrumenting
-	mu.Lock()
 	m.full.Store(false, mem.Release) // want store Release Relaxed not reached
 	m.visits.Store(0, order)         // want store   not reached
-	mu.Unlock()
 }
 
 // Abuse runs only in a test that expects a fault.

@@ -2,10 +2,10 @@ package weaken
 
 import (
 	"cmp"
-	"fmt"
 	"go/ast"
 	"go/constant"
 	"go/types"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,42 +14,7 @@ import (
 	"github.com/viewfront/viewfront/vmem"
 )
 
-const (
-	module      = "github.com/viewfront/viewfront"
-	vmemPackage = module + "/vmem"
-)
-
-// hooks is the file that is added to each instrumented package. The harness is
-// internal, so the file cannot import it, but every test binary here links it.
-const hooks = `package %s
-
-import (
-	_ "unsafe"
-
-	_viewfrontVmem "` + vmemPackage + `"
-)
-
-//go:linkname _viewfrontOrderAt ` + module + `/internal/harness.OrderAt
-func _viewfrontOrderAt(site int, written uint8) uint8
-
-//go:linkname _viewfrontIsWeakened ` + module + `/internal/harness.IsWeakened
-func _viewfrontIsWeakened(site int) bool
-
-func _viewfrontOrder(site int, written _viewfrontVmem.Order) _viewfrontVmem.Order {
-	return _viewfrontVmem.Order(_viewfrontOrderAt(site, uint8(written)))
-}
-
-func _viewfrontFence(site int, fence func(_viewfrontVmem.Order)) func(_viewfrontVmem.Order) {
-	if _viewfrontIsWeakened(site) {
-		return func(order _viewfrontVmem.Order) {
-			if order != _viewfrontVmem.Relaxed {
-				fence(order)
-			}
-		}
-	}
-	return fence
-}
-`
+const vmemPackage = "github.com/viewfront/viewfront/vmem"
 
 // operations gives the meaning of the order arguments that end each call.
 var operations = map[string][]Operation{
@@ -58,12 +23,11 @@ var operations = map[string][]Operation{
 	"Swap": {Update}, "Add": {Update}, "And": {Update}, "Or": {Update},
 }
 
-// instrument returns a file's sites, numbered from firstID, and the wraps
-// that make each switchable. Every line keeps its number.
+// sitesIn returns a file's sites.
 //
 // A site is where an order reaches vmem, not where its constant is named: only
 // there is it known what a step weaker means.
-func instrument(f survey.Source, pkg string, firstID int) (sites []Site, edits []survey.Wrap) {
+func sitesIn(f survey.Source, pkg string) (sites []Site) {
 	reasons := reasonsToStay(f)
 	ast.Inspect(f.Syntax, func(n ast.Node) bool {
 		call, ok := n.(*ast.CallExpr)
@@ -74,7 +38,10 @@ func instrument(f survey.Source, pkg string, firstID int) (sites []Site, edits [
 		for i, op := range ops {
 			arg := call.Args[len(call.Args)-len(ops)+i]
 			at := f.Fset.PositionFor(arg.Pos(), false)
-			s := Site{Package: pkg, File: f.Path, Line: at.Line, Column: at.Column, Operation: op, Call: types.ExprString(call.Fun), id: firstID + len(sites)}
+			s := Site{Package: pkg, File: f.Path, Line: at.Line, Column: at.Column, Operation: op, Call: types.ExprString(call.Fun)}
+			// The compiler puts a call where its parenthesis opens, and heeds line directives.
+			called := f.Fset.Position(call.Lparen)
+			s.callFile, s.callLine = filepath.ToSlash(called.Filename), called.Line
 			if value := f.Info.Types[arg].Value; value != nil {
 				order, _ := constant.Uint64Val(constant.ToInt(value))
 				if s.Order = vmem.Order(order); op.weaker(s.Order) == nil {
@@ -87,15 +54,11 @@ func instrument(f survey.Source, pkg string, firstID int) (sites []Site, edits [
 				}
 			}
 			sites = append(sites, s)
-			if op == Fence {
-				edits = append(edits, survey.Wrap{Node: call.Fun, Before: fmt.Sprintf("_viewfrontFence(%d, ", s.id), After: ")"})
-			}
-			edits = append(edits, survey.Wrap{Node: arg, Before: fmt.Sprintf("_viewfrontOrder(%d, ", s.id), After: ")"})
 		}
 		return true
 	})
 	slices.SortFunc(sites, func(a, b Site) int { return cmp.Or(a.Line-b.Line, a.Column-b.Column) })
-	return sites, edits
+	return sites
 }
 
 // operationsOf returns the operations of a call to vmem, whether direct or

@@ -1,6 +1,6 @@
 //go:build !race && !vmem
 
-// These tests run the command on the module in testdata/shop. It builds its
+// These tests run the command on the packages under testdata. It builds its
 // own test binaries, so one mode is enough.
 
 package main
@@ -12,65 +12,79 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"path/filepath"
+	"path"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/viewfront/viewfront/internal/driver"
+	"github.com/viewfront/viewfront/internal/survey"
 )
 
 // asCommand makes the test binary act as the command itself.
 const asCommand = "VIEWFRONT_TEST_AS_COMMAND"
 
-var shopDir, shopScratch string
+var scratch string
 
 func TestMain(m *testing.M) {
 	if os.Getenv(asCommand) != "" {
 		main()
 	}
 	var err error
-	if shopDir, err = filepath.Abs("testdata/shop"); err != nil {
+	if scratch, err = os.MkdirTemp("", "fixtures with space"); err != nil {
 		panic(err)
 	}
-	if shopScratch, err = os.MkdirTemp("", "shop with space"); err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(shopScratch)
+	defer os.RemoveAll(scratch)
 	m.Run()
 }
 
-// builtShop builds the shop once, since linking takes longer than any of its tests.
-var builtShop = sync.OnceValues(func() ([]driver.Package, error) {
-	spec := driver.BuildSpec{Dir: shopDir, Flags: []string{driver.TagsFlag("vmem")}, Env: []string{"GOWORK=off"}, TempDir: shopScratch}
-	return building(survey.StressTests)(context.Background(), spec, []string{"./..."}, driver.Options{})
-})
+// A fixture is a folder of packages that is built once, since linking takes longer than
+// any of its tests.
+type fixture struct {
+	dir   string
+	built func() ([]driver.Package, error)
+}
+
+func newFixture(dir string, selection survey.Selection) fixture {
+	return fixture{dir, sync.OnceValues(func() ([]driver.Package, error) {
+		spec := driver.BuildSpec{Dir: dir, Flags: []string{driver.TagsFlag("vmem")}, Env: []string{"GOWORK=off"}, TempDir: scratch}
+		return building(selection)(context.Background(), spec, []string{"./..."}, driver.Options{})
+	})}
+}
+
+var shop = newFixture("testdata/shop", survey.StressTests)
 
 type outcome struct {
 	code           int
 	stdout, stderr string
 }
 
-// checkShop runs "check" on one of the shop's packages, as already built.
 func checkShop(t *testing.T, pkg string, args ...string) outcome {
 	t.Helper()
-	if _, err := os.Stat(filepath.Join(shopDir, "go.mod")); err != nil {
-		t.Skip("a module zip leaves out the nested module testdata/shop")
+	return shop.run(t, "check", pkg, args...)
+}
+
+// run runs a subcommand on one of the packages, as already built.
+func (f fixture) run(t *testing.T, subcommand, pkg string, args ...string) outcome {
+	t.Helper()
+	if _, err := os.Stat(f.dir); err != nil {
+		t.Skipf("a module zip leaves out the nested module %s", f.dir)
 	}
-	packages, err := builtShop()
-	packages = slices.DeleteFunc(slices.Clone(packages), func(p driver.Package) bool { return p.ImportPath != "example.com/shop/"+pkg })
+	packages, err := f.built()
+	packages = slices.DeleteFunc(slices.Clone(packages), func(p driver.Package) bool { return path.Base(p.ImportPath) != pkg })
 	if len(packages) == 0 {
 		t.Fatalf("%s was not built: %v", pkg, err)
 	}
-	check := command{name: "check", define: func(flags *flag.FlagSet) runner {
-		return newSession("check", flags, driver.Options{Timeout: defaultTimeout}).runner("vmem", "stress test",
+	defaults := map[string]driver.Options{"check": checkDefaults, "test": testDefaults}[subcommand]
+	prebuilt := command{name: subcommand, define: func(flags *flag.FlagSet) runner {
+		return newSession(subcommand, flags, defaults).runner("vmem", "test",
 			func(context.Context, driver.BuildSpec, []string, driver.Options) ([]driver.Package, error) {
 				return packages, nil
 			})
 	}}
 	var stdout, stderr bytes.Buffer
-	code := check.run(t.Context(), newConsole(nil, &stdout, &stderr), args)
+	code := prebuilt.run(t.Context(), newConsole(nil, &stdout, &stderr), args)
 	return outcome{code, stdout.String(), stderr.String()}
 }
 

@@ -1,0 +1,4 @@
+package language
+
+// Total is for the external tests.
+var Total = &total
