@@ -26,17 +26,18 @@ type loops struct {
 }
 
 type loopState struct {
-	sum              uint64
-	chunk, chunkEnd  uintptr
-	fresh            uintptr // the chunk from here on is newer than every mark
-	marked           bool
-	changes          uint64
-	counts           roundCounts
-	latest           round
-	timed            bool // that round waited for a timer
-	anchor           mark // where it ended
-	carried, looped  int  // the loop points since then, and in all
-	repeating, novel bool // its frames are as they have been; in this phase they have been as never before
+	sum                uint64
+	chunk, chunkEnd    uintptr
+	fresh              uintptr // the chunk from here on is newer than every mark
+	surveyed, retraces bool    // see onlyRetraces
+	marked             bool
+	changes            uint64
+	counts             roundCounts
+	latest             round
+	timed              bool // that round waited for a timer
+	anchor             mark // where it ended
+	carried, looped    int  // the loop points since then, and in all
+	repeating, novel   bool // its frames are as they have been; in this phase they have been as never before
 }
 
 type entry struct {
@@ -145,10 +146,16 @@ func (t *Thread) Progress() {
 func (t *Thread) Chose() { t.loop.counts.choices++ }
 
 // UsesTimer says that t's present round waits for a time, and so does not spin.
-func (t *Thread) UsesTimer() { t.loop.counts.timers++ }
+func (t *Thread) UsesTimer() {
+	t.loop.counts.timers++
+	t.run.usesTime = true
+}
 
 // PollsClock says that what t's present round does depends on the time.
-func (t *Thread) PollsClock() { t.loop.counts.clock++ }
+func (t *Thread) PollsClock() {
+	t.loop.counts.clock++
+	t.run.usesTime = true
+}
 
 // InRound reports whether a Token is from the round that t has just run.
 func (t *Thread) InRound(token Token) bool {
@@ -205,6 +212,18 @@ func isSimulator(function string) bool {
 	return strings.HasPrefix(function, "runtime.sim") && !strings.HasPrefix(function, "runtime.simCoro") || strings.HasPrefix(function, "runtime.Sim")
 }
 
+// onlyRetraces reports whether the graph has all of t's life, and t never waited in it.
+// Its rounds then decide nothing, unless they bear on timers.
+func (t *Thread) onlyRetraces() bool {
+	if l, g := &t.loop, t.run.g; !l.surveyed {
+		l.surveyed = true
+		events := g.Events(t.id)
+		l.retraces = !t.run.usesTime && len(g.Barriers()) == 0 && len(events) > 0 && g.Event(g.Last(t.id)).Next == graph.Done &&
+			!slices.ContainsFunc(events, func(id graph.ID) bool { return g.Event(id).Kind == graph.Wake })
+	}
+	return t.loop.retraces
+}
+
 // A memo is the states of a thread's frames at its first loop points after an event.
 // With hooks they are the same each time that the event is fed again.
 type memo struct {
@@ -237,6 +256,9 @@ func (t *Thread) loopPoint(operands uint64) {
 	l := &t.loop
 	if t.aborting {
 		t.unwindNow()
+	}
+	if t.onlyRetraces() {
+		return
 	}
 	state := t.framesState()
 	if !state.Looping {

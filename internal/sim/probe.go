@@ -48,6 +48,10 @@ func (t *Thread) trusts(state frames.State, last *mark) bool {
 	if trusted, known := r.lessons.loops[name]; known {
 		return trusted
 	}
+	if isStructure(state.OuterLoop) { // they keep no count out of sight
+		r.lessons.loops[name] = true
+		return true
+	}
 	if state.Stores && !t.inStructure() {
 		r.lessons.loops[name] = false
 		return false

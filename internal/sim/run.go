@@ -32,6 +32,7 @@ type Run struct {
 	applied  []graph.ID // the events that the threads have been fed, in order
 	phase    int        // barriers passed
 	removals uint64     // the graph's, when the run was last known to be a prefix of it
+	usesTime bool       // some execution has
 	spoiled  bool       // the threads have run ahead of the graph
 	err      error
 

@@ -44,6 +44,13 @@ func (t *Thread) inStructure() bool {
 	return strings.HasPrefix(s.Function, module) && !strings.HasSuffix(s.File, "_test.go")
 }
 
+// isStructure reports whether pc is in a function of Viewfront's structures, not counting inlined ones.
+func isStructure(pc uintptr) bool {
+	f := runtime.FuncForPC(runtime.FuncForPC(pc).Entry())
+	file, _ := f.FileLine(f.Entry())
+	return strings.HasPrefix(f.Name(), module) && !strings.HasSuffix(file, "_test.go")
+}
+
 func isHidden(s trace.Source) bool {
 	hidden.RLock()
 	defer hidden.RUnlock()

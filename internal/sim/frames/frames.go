@@ -61,6 +61,8 @@ type State struct {
 	// Looping says that some frame may be inside a loop of its function. Without
 	// it, the state cannot come again.
 	Looping bool
+	// OuterLoop is an address in the function of the outermost such frame.
+	OuterLoop uintptr
 	// Unsure says that Hash may cover bytes that were never written. Equal hashes
 	// still mean equal states, but equal states may hash differently.
 	Unsure bool
@@ -145,6 +147,9 @@ func (r *Reader) State(skip int, base Mark) State {
 	defers := false
 	for _, s := range r.stack[:inside] {
 		state.Looping, state.Stores, defers = state.Looping || s.OnCycle, state.Stores || s.Stores, defers || s.Defers
+		if s.OnCycle {
+			state.OuterLoop = s.pc - 1
+		}
 	}
 	if !state.Looping {
 		return state
