@@ -3,6 +3,7 @@ package queue_test
 import (
 	"context"
 	"runtime"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"weak"
@@ -60,13 +61,52 @@ func TestQueuesLetGoOfItems(t *testing.T) {
 	})
 }
 
-func TestUnboundedMemoryFollowsItsLength(t *testing.T) {
-	heap := func() int64 {
-		runtime.GC()
-		var stats runtime.MemStats
-		runtime.ReadMemStats(&stats)
-		return int64(stats.HeapAlloc)
+func heap() int64 {
+	runtime.GC()
+	runtime.GC() // a sync.Pool lets go at the second
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
+
+func TestQueuesForgetABurstOfWaiters(t *testing.T) {
+	const waiters = 2000
+	type item [1024]byte
+	forKinds(t, sharedKinds, func(t *testing.T, k kind) {
+		q := public[item](k, 1)
+		var started, done sync.WaitGroup
+		for range waiters {
+			started.Add(1)
+			done.Go(func() {
+				started.Done()
+				q.Dequeue(t.Context())
+			})
+		}
+		started.Wait()
+		q.Close()
+		done.Wait()
+		with := heap()
+		runtime.KeepAlive(q)
+		if held := with - heap(); held > 256<<10 {
+			t.Errorf("the queue holds %d bytes", held)
+		}
+	})
+}
+
+func TestUnboundedOfWideItemsStaysSmall(t *testing.T) {
+	before := heap()
+	q := public[[64 << 10]byte](unbounded, 0)
+	for range 100 {
+		q.TryEnqueue([64 << 10]byte{})
+		q.TryDequeue()
 	}
+	if held := heap() - before; held > 1<<20 {
+		t.Errorf("the queue holds %d bytes", held)
+	}
+	runtime.KeepAlive(q)
+}
+
+func TestUnboundedMemoryFollowsItsLength(t *testing.T) {
 	const items = 200_000
 	q := public[int64](unbounded, 0)
 	before := heap()

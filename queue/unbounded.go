@@ -95,12 +95,13 @@ func (q *Unbounded[T]) push(v *T) error {
 	s := q.last.load()
 	t := q.draw(1)
 	i, within := s.index(t)
-	if !within || t&flags != 0 || i == s.halfway() {
-		return q.put(s, t, one(v))
+	if !within || t&closed != 0 {
+		return q.pushBeyond(s, t, v)
 	}
 	s.slots[i].CopyFrom(v)
-	if s.mark(i, 1) != 2<<(i%wordBits)-1 { // a rival has filled a later slot, or not yet an earlier one
-		giveWay(&q.tail, t)
+	// A rival is at work if it has filled a later slot, or not yet an earlier one.
+	if rival := s.mark(i, 1) != 2<<(i%wordBits)-1; rival || t&flags != 0 || i == s.halfway() {
+		q.pushed(s, t, rival)
 	}
 	return nil
 }

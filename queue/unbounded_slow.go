@@ -26,6 +26,24 @@ func (q *Unbounded[T]) lookAhead(s *segment[T], h position) {
 	}
 }
 
+// pushBeyond and pushed are the rare parts of push. They may grow the stack: without
+// optimisation, push and put together would overflow what go:nosplit allows.
+//
+//go:noinline
+func (q *Unbounded[T]) pushBeyond(s *segment[T], t position, v *T) error {
+	return q.put(s, t, one(v))
+}
+
+//go:noinline
+func (q *Unbounded[T]) pushed(s *segment[T], t position, rival bool) {
+	q.announce(t, 1)
+	if i, _ := s.index(t); i == s.halfway() {
+		s.extend(q.maxSegment) // now, while nobody waits for this call
+	} else if rival {
+		giveWay(&q.tail, t)
+	}
+}
+
 // pushAll is push for a batch.
 //
 //go:nosplit

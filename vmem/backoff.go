@@ -72,7 +72,7 @@ func (b *Backoff) Yield() {
 
 func (b *Backoff) wait() {
 	if b.rounds < pauseRounds && !alone.Load() {
-		pause(firstPauses << b.rounds)
+		_ = pause(firstPauses << b.rounds)
 		b.rounds++
 		return
 	}
@@ -109,6 +109,6 @@ func Pause(n int) {
 		return
 	}
 	if !alone.Load() {
-		pause(n)
+		_ = pause(n)
 	}
 }
