@@ -131,6 +131,12 @@ func (m *machine) ended(t graph.Thread) bool {
 	return last != graph.None && m.g.Event(last).Kind == graph.Signal && m.g.Event(last).Value != 0
 }
 
+// newest returns the value of a location's last write.
+func (m *machine) newest(l graph.Loc) uint64 {
+	writes := m.g.Writes(l)
+	return m.g.Event(writes[len(writes)-1]).Value
+}
+
 // locate gives an access to a new location its name.
 func (m *machine) locate(t graph.Thread, op *graph.Op) {
 	if op.IsAccess() && op.Loc == graph.NoLoc {

@@ -79,8 +79,7 @@ func (s *exhaustive) premature(t graph.Thread, op *graph.Op) bool {
 	if op.Kind != graph.Read || op.If == graph.Always || op.Loc == graph.NoLoc {
 		return op.Yield
 	}
-	writes := s.g.Writes(op.Loc)
-	if op.Succeeds(s.g.Event(writes[len(writes)-1]).Value) {
+	if op.Succeeds(s.newest(op.Loc)) {
 		return op.Yield && !op.Wait
 	}
 	return op.Yield || op.Wait || s.futile(t) || s.g.Deferred(t)

@@ -2,7 +2,6 @@ package search
 
 import (
 	"context"
-	"slices"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 )
@@ -53,9 +52,8 @@ func Sample(ctx context.Context, p Program, c Config, s Strategy, n int) (Stats,
 
 // A sampler builds one execution.
 type sampler struct {
-	*machine
+	roster
 	strategy  Strategy
-	ready     []graph.Thread
 	yielded   map[graph.Thread]bool // those whose next step has been put off once
 	latest    graph.Op
 	conflicts func(graph.Thread) bool // conflictsWithLatest, bound once
@@ -63,7 +61,7 @@ type sampler struct {
 
 // runToEnd extends the graph to one whole execution.
 func (m *machine) runToEnd(strategy Strategy) error {
-	s := &sampler{machine: m, strategy: strategy, yielded: map[graph.Thread]bool{}}
+	s := &sampler{roster: newRoster(m), strategy: strategy, yielded: map[graph.Thread]bool{}}
 	s.conflicts = s.conflictsWithLatest
 	for {
 		if err := m.poll(); err != nil {
@@ -90,54 +88,7 @@ func (m *machine) runToEnd(strategy Strategy) error {
 	}
 }
 
-func (s *sampler) findReady() {
-	s.ready = s.ready[:0]
-	resting := graph.NoThread
-	for _, t := range s.g.Schedule() {
-		switch {
-		case !s.mayStep(t):
-		case !s.rests(t):
-			s.ready = append(s.ready, t)
-		case resting == graph.NoThread || s.g.Last(t) < s.g.Last(resting):
-			resting = t
-		}
-	}
-	if len(s.ready) == 0 && resting != graph.NoThread {
-		s.ready = append(s.ready, resting)
-	}
-}
-
-// rests reports whether t has lately blocked after several rounds in a row.
-// Where rounds write, two threads could keep waking each other for ever.
-func (s *sampler) rests(t graph.Thread) bool {
-	const rounds = 5
-	events := s.g.Events(t)
-	for range rounds {
-		if len(events) == 0 {
-			return false
-		}
-		last := s.g.Event(events[len(events)-1])
-		if last.Next != graph.Block {
-			return false
-		}
-		events = events[:max(last.Awaited-1, 0)] // less the Wake before it
-	}
-	return int(s.g.Last(t)) >= s.g.IDs()-staleWindow
-}
-
-func (m *machine) mayStep(t graph.Thread) bool {
-	switch kind, awaited := m.state(t); kind {
-	case graph.Done:
-		return false
-	case graph.Block:
-		return m.missedWrite(t)
-	case graph.Join:
-		return m.ended(graph.Thread(awaited))
-	}
-	return m.g.Active(t) && !m.parked(t)
-}
-
-// advance has t take a step, unless it turns out to wait or to yield.
+// advance has t take its next step, unless it turns out to wait or to yield.
 func (s *sampler) advance(t graph.Thread) error {
 	if kind, _ := s.state(t); kind == graph.Block {
 		s.wake(t)
@@ -151,20 +102,32 @@ func (s *sampler) advance(t graph.Thread) error {
 			return nil
 		}
 	}
-	s.locate(t, &op)
-	for choice := s.choose(t, &op); !s.step(t, &op, choice); {
-		choice--
-	}
-	// Learn at once whether t now waits, so that its round counts as blocked.
-	if _, err := s.next(t); err != nil {
-		return err
-	}
+	s.take(t, &op)
 	if op.IsAccess() {
 		s.latest = op
-		shared := slices.ContainsFunc(s.g.Users(op.Loc), func(u graph.Accesses) bool { return u.Thread != t })
+		shared := len(s.g.Users(op.Loc)) > 1
 		s.strategy.Accessed(t, shared, s.conflicts)
 	}
-	return nil
+	// No other thread can tell when t takes the steps that follow, up to its next access or
+	// choice. This also learns at once whether t now waits, so that its round counts as blocked.
+	for {
+		ready, err := s.next(t)
+		if op = s.op; !ready || op.IsAccess() || op.Kind == graph.Choose || op.Yield {
+			return err
+		}
+		if err := s.poll(); err != nil {
+			return err
+		}
+		s.take(t, &op)
+	}
+}
+
+func (s *sampler) take(t graph.Thread, op *graph.Op) {
+	s.locate(t, op)
+	for choice := s.choose(t, op); !s.step(t, op, choice); {
+		choice--
+	}
+	s.note(t)
 }
 
 func (s *sampler) choose(t graph.Thread, op *graph.Op) int {
