@@ -129,14 +129,16 @@ func (r *Run) sync() error {
 	} else if r.removals = r.g.Removals(); len(r.applied) == r.g.Size() || r.err != nil {
 		return r.err
 	}
+	// Mostly the graph has just grown by one step, so try its thread before all the others.
+	if r.err == nil && r.g.Size()-len(r.applied) <= 2 && r.g.IDs() > 0 {
+		if e := r.g.Event(graph.ID(r.g.IDs() - 1)); e.Index > 0 && int(e.Thread) < len(r.threads) && r.threads[e.Thread] != nil && r.threads[e.Thread].steps > 0 {
+			r.threads[e.Thread].catchUp()
+		}
+	}
 	for r.err == nil && len(r.applied) < r.g.Size() {
 		before := len(r.applied)
 		for i := 0; i < len(r.live) && len(r.applied) < r.g.Size(); i++ {
-			for t := r.live[i]; r.err == nil && t.ready(); {
-				if t.apply() {
-					t.resume()
-				}
-			}
+			r.live[i].catchUp()
 		}
 		if len(r.applied) == before && r.err == nil && (r.phase == len(r.g.Barriers()) || !r.idle()) {
 			r.err = refusal(nondeterministic + ": it stopped short of where it had got before")

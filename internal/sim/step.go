@@ -29,6 +29,15 @@ func (t *Thread) perform() {
 	}
 }
 
+// catchUp runs t for as long as the graph has its next step.
+func (t *Thread) catchUp() {
+	for t.run.err == nil && t.ready() {
+		if t.apply() {
+			t.resume()
+		}
+	}
+}
+
 // ready reports whether t's next event is in the graph, and all its causes have
 // happened.
 func (t *Thread) ready() bool {

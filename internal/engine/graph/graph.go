@@ -6,6 +6,8 @@
 // stack order, so a search needs memory for one execution only.
 package graph
 
+import "slices"
+
 // ID names an event. It is reused once the event has been popped.
 type ID int32
 
@@ -190,6 +192,5 @@ func extend[T any](s []T) []T {
 	if len(s) < cap(s) {
 		return s[:len(s)+1]
 	}
-	var zero T
-	return append(s, zero)
+	return slices.Grow(s, len(s)+1)[:len(s)+1] // append would copy a long execution five times over
 }
