@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"reflect"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -38,6 +39,7 @@ func install() {
 	builtin.Install()
 	builtin.TakeSetup()
 	gate.Hooks.RunTest, gate.Hooks.EndTest = runTest, endTest
+	gate.Hooks.BeginSubtest, gate.Hooks.EndSubtest = beginSubtest, endSubtest
 	gate.Hooks.RealSync = os.Getenv(RealSyncVariable) != ""
 }
 
@@ -93,8 +95,8 @@ func endTest(skipped bool) {
 }
 
 func simulateWhole(t *testing.T, test func()) {
-	body := func(*sim.Thread) { test() }
-	if reason, skipped := alwaysSkips(body); skipped {
+	subtests.check = nil
+	if reason, skipped := alwaysSkips(func(*sim.Thread) { test() }); skipped {
 		t.Skip(reason)
 	}
 	ended = func(main *sim.Thread, _ bool) {
@@ -108,8 +110,36 @@ func simulateWhole(t *testing.T, test func()) {
 	if !carried {
 		config.DefaultModel = model.RC11.String() // the program uses vmem
 	}
-	Simulate(t, config, func(c *Check) { c.Explore("", body) })
+	Simulate(t, config, func(c *Check) {
+		c.ExploreSubtests(func(_ *sim.Thread, s Subtests) {
+			subtests.Subtests, subtests.begun = s, 0
+			test()
+		})
+	})
 }
+
+// subtests follows the direct subtests of an execution.
+var subtests struct {
+	Subtests
+	begun int
+}
+
+func beginSubtest() bool {
+	t := sim.Running()
+	defer t.Enter().Leave()
+	if subtests.check == nil {
+		return true
+	}
+	// Names may repeat, so a subtest goes by its place.
+	if subtests.begun++; !subtests.Admit(strconv.Itoa(subtests.begun)) {
+		t.SkipScope()
+		return false
+	}
+	t.OpenScope(subtests.Entangle)
+	return true
+}
+
+func endSubtest() { sim.Running().CloseScope() }
 
 // alwaysSkips reports whether the test skips in every execution. That has to be
 // known before the search that counts, and it gives up at the first that does not.

@@ -61,14 +61,30 @@ func draw(pkg, method, source, result string) hook {
 
 // table holds every private name of the standard library that a hook depends on,
 // apart from those in the files under inject.
-var table = [][]hook{goroutines, memory, channels, locks, clocks, randomness, caches, tests, process}
+var table = [][]hook{residents, goroutines, memory, channels, locks, clocks, randomness, caches, tests, process}
+
+// These come first in their functions, since a resident may be simulated when they end.
+var residents = []hook{
+	always("runtime", "chansend", "if $3 && SimResident() { if done, _ := simResidentChannel($1, $2, 1); done { return true } }"),
+	always("runtime", "chanrecv", "if $3 && SimResident() { if done, ok := simResidentChannel($1, $2, 0); done { return true, ok } }"),
+	always("runtime", "selectgo", "if $6 && SimResident() { if i, ok := simResidentSelect(simunsafe.Pointer($1), $4, $5); i >= 0 { return i, ok } }"),
+	always("runtime", "block", "if SimResident() { simResidentSelect(nil, 0, 0) }"),
+	always("runtime", "timeSleep", "if SimResident() && simResidentSleep($1) { return }"),
+	always("runtime", "notifyListWait", "if SimResident() && simResidentCond($1, $2) { return }"),
+	always("runtime", "Gosched", "if simYielding != nil { simYielding() }"),
+	always("internal/sync", "Mutex.Lock", "for ; simrt.SimResident(); simrt.SimNap() { if $0.TryLock() { return } }"),
+	always("sync", "RWMutex.Lock", "for ; simrt.SimResident(); simrt.SimNap() { if $0.TryLock() { return } }"),
+	always("sync", "RWMutex.RLock", "for ; simrt.SimResident(); simrt.SimNap() { if $0.TryRLock() { return } }"),
+	always("sync", "WaitGroup.Wait", "for simrt.SimResident() && $0.state.Load()>>32 != 0 { simrt.SimNap() }"),
+	always("runtime", "stackfree", "if simKeepsStack($1) { return }"),
+	always("runtime", "shrinkstack", "if $1.racectx == simAdopted { return }"),
+}
 
 var goroutines = []hook{
 	inRuntime("newproc", "Sim.Go(simFunc($1), $pc); return"),
 	always("runtime", "newproc", "if simHold($1, $pc) { return }"),
 	inRuntime("goexit1", "Sim.Exit()"),
 	inRuntime("Gosched", "Sim.Yield(); return"),
-	always("runtime", "Gosched", "if simYielding != nil { simYielding() }"),
 	always("runtime", "gopark", "simParking($3)"),
 	inRuntime("newcoro", "return simNewCoro($1, $pc)"),
 	inRuntime("coroswitch", "simCoroSwitch($1); return"),
@@ -233,6 +249,7 @@ var caches = []hook{
 var tests = []hook{
 	always("testing", "M.Run", "simrt.SimBeginTests(); defer simrt.SimEndTests()"),
 	always("testing", "runTests", "$4 = simWrap($4)"),
+	divert("testing", "T.Run", "if $0.simIsTop() { if !simrt.Sim.BeginSubtest() { return true }; defer simrt.Sim.EndSubtest() }"),
 	divert("testing", "common.log", "$0.simLog($1); return"),
 	divert("testing", "common.SkipNow", "$0.simSkip()"),
 	divert("testing", "common.Fail", "$0.simFail()"),

@@ -50,6 +50,9 @@ func (t *Thread) onCell(a *access, op *graph.Op, why string) value {
 			t.pace()
 		}
 	}
+	if op.Order != Serial && (op.Kind == graph.Write || op.Apply != 0) {
+		t.changes(uintptr(a.address))
+	}
 	t.op, t.access = *op, *a
 	if op.Wait {
 		t.why = why

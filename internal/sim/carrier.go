@@ -46,7 +46,9 @@ func (t *Thread) resumeCarrier() {
 	h := &gate.Hooks
 	hooked.running, h.Local = t, t.local
 	if !t.started {
-		t.started, t.carrier = true, takeCarrier(t.task, t.GoroutineID())
+		if t.started, t.carrier = true, t.adoptee; t.carrier.coro == nil {
+			t.carrier = takeCarrier(t.task, t.GoroutineID())
+		}
 		h.Simulated = t.carrier.g
 	}
 	h.Switch(t.carrier.coro)

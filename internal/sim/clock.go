@@ -70,6 +70,7 @@ func (t *Thread) Follows(p Point) bool {
 
 // Clock returns the monotonic clock's reading for t.
 func (t *Thread) Clock() int64 {
+	t.keepsTime()
 	r, events := t.run, 0
 	if t.steps > t.atPhase {
 		for _, u := range r.live {
@@ -154,7 +155,8 @@ func (t *Thread) Early(when int64) bool {
 	if t.perform(); t.result.word == 0 {
 		return false
 	}
-	t.run.clock.jumps = append(t.run.clock.jumps, jump{t.Point(), ahead + when - now + overshoot, when - now})
+	t.takesTime()
+	t.run.clock.jumps = append(t.run.clock.jumps, jump{t.Point(), ahead + when - now + overshoot, when - now + overshoot})
 	if t.Tracing() {
 		t.Note("a timer fires " + time.Duration(when-now).Round(time.Microsecond).String() + " ahead of goroutines that could run")
 	}
@@ -186,6 +188,7 @@ func (t *Thread) offer() int {
 
 // BlockUntil is Block for a wait that also ends at a time.
 func (t *Thread) BlockUntil(since Point, why string, alarm Alarm) {
+	t.takesTime()
 	t.alarm = alarm
 	t.Block(since, why)
 	t.alarm = Alarm{}

@@ -8,6 +8,7 @@ import "unsafe"
 //go:norace
 func Companion[T any](t *Thread, p unsafe.Pointer) *T {
 	defer t.Enter().Leave()
+	t.changes(uintptr(p))
 	slot := t.run.companions.enter(uintptr(p), p)
 	c, ok := (*slot).(*T)
 	if !ok {

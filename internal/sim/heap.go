@@ -54,6 +54,7 @@ func (t *Thread) checkOrdinary(address, size uintptr, how uint8, actor site.Owne
 	kind := PlainRead
 	if how&gate.Writes != 0 {
 		kind = PlainWrite
+		t.changes(address)
 	}
 	if r := t.run; r.spawned || r.tracer != nil {
 		t.touch(address, size, kind, actor == site.User)
@@ -99,6 +100,9 @@ func refillHook(size uintptr) unsafe.Pointer {
 	t.room = room{chunk, t.room.chunks + 1}
 	local.Next, local.End = chunk.Start+size, chunk.End
 	t.loop.changeChunk(chunk.Start, chunk.End)
+	if t.scope != nil {
+		t.scope.memory = append(t.scope.memory, extent{chunk.Start, chunk.End})
+	}
 	return unsafe.Pointer(arena.At[byte](chunk.Start))
 }
 
@@ -126,6 +130,7 @@ func changingHook(p unsafe.Pointer, size uintptr) {
 	t := Running()
 	defer t.Enter().Leave()
 	if size != 0 {
+		t.changes(uintptr(p))
 		t.beginWrite(uintptr(p), size, false, true)
 	}
 }
@@ -139,6 +144,7 @@ func mapWriteHook(header unsafe.Pointer, size uintptr) (copyFirst bool) {
 	defer t.Enter().Leave()
 	if _, actor := site.Caller(); actor != site.Harness {
 		t.loop.changed(uintptr(header))
+		t.changes(uintptr(header))
 	}
 	if !isOldHook(header) {
 		return false

@@ -47,6 +47,7 @@ func SetPlain[T any](t *Thread, p *T, v T) {
 	defer t.Enter().Leave()
 	switch r := t.run; {
 	case r.Model.DefinesRaces():
+		t.changes(uintptr(unsafe.Pointer(p)))
 		t.op = graph.Op{Kind: graph.Write}
 		onBoxed(t, p, box(v))
 	case !t.aborting:
@@ -59,6 +60,7 @@ func SetPlain[T any](t *Thread, p *T, v T) {
 			}
 			t.touchPlain(unsafe.Pointer(p), unsafe.Sizeof(v), PlainWrite)
 		}
+		t.changes(uintptr(unsafe.Pointer(p)))
 		t.beginWrite(uintptr(unsafe.Pointer(p)), unsafe.Sizeof(v), false, true)
 		*p = v
 		t.settleWrite()

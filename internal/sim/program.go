@@ -41,6 +41,7 @@ func (p program) Idle() (bool, error) {
 func (p program) Complete() error {
 	if p.settle() == nil {
 		p.memory.audit(p.Run)
+		p.auditScopes()
 		if p.err == nil {
 			p.err = cmp.Or(p.auditTwins(), p.noteFates())
 		}

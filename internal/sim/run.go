@@ -25,6 +25,7 @@ type Run struct {
 	undo    undoLog
 	clock   clock
 	idling  idling
+	scopes  scopes
 	current *Thread // the one that is running
 	tracer  *tracer // set in the run that explains a failure
 
@@ -164,7 +165,7 @@ func (r *Run) isPrefix() bool {
 func (r *Run) restart() {
 	r.unwind()
 	r.number++
-	r.hasTwins = false
+	r.hasTwins, r.scopes = false, scopes{}
 	r.applied, r.phase, r.removals, r.spoiled, r.err = r.applied[:0], 0, r.g.Removals(), false, nil
 	r.onComplete, r.onState, r.onIdle = r.onComplete[:0], r.onState[:0], r.onIdle[:0]
 	r.realContexts, r.spawned, r.goStatements, r.mustEnd = r.realContexts[:0], false, false, 0
@@ -195,6 +196,9 @@ func (r *Run) unwind() {
 			t.abort()
 		} else if t.room.chunk != nil {
 			t.room.chunk.Used = t.local.Next
+		}
+		if t.adoptee.coro != nil && t.started {
+			gate.Hooks.Restore(t.adoptee.coro)
 		}
 		t.steps = 0
 	}

@@ -14,6 +14,9 @@ func (t *Thread) perform() {
 	case t.probe != nil:
 		t.probe.answer(t)
 		return
+	case t.performsSolo():
+		t.unseen = 0
+		return
 	case t.run.tracer != nil:
 		t.stack = callers()
 	}

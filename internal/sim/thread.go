@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/frames"
@@ -32,6 +33,8 @@ type threadState struct {
 	task   func()
 
 	parent      *Thread
+	scope       *scope
+	adoptee     carrier // the goroutine, if it was running before the tests
 	born        int     // the parent's events up to the one that started it
 	children    uint64  // how many it has started
 	lineage     uint64  // depends only on who started it, and as which child
@@ -67,6 +70,8 @@ type threadState struct {
 	// Of what those touched, t had touched all before, no longer ago than this step.
 	retouched int32
 	offers    map[uint64]int
+	solo      int // the steps that it may still make without events
+	wasSolo   bool
 	patience  int
 	probe     *probe
 	printed   string
@@ -125,6 +130,7 @@ func (t *Thread) GoTwin(f func(), twin bool) *Thread {
 	if twin {
 		t.run.relate(elder, child)
 	}
+	t.passScope(child)
 	if ancestor, ok := t.Local.(Ancestor); ok {
 		ancestor.Bequeath(child)
 	}
@@ -292,6 +298,9 @@ func (t *Thread) SetDaemon() { t.daemon = true }
 
 // SetHidden says whether t is a thread of the simulator's own, which the program cannot see.
 func (t *Thread) SetHidden(hidden bool) { t.hidden, t.isGoroutine = hidden, !hidden }
+
+// Adopt makes t go on from where a goroutine stopped before the tests.
+func (t *Thread) Adopt(coro unsafe.Pointer, g uintptr) { t.adoptee = carrier{coro, g} }
 
 // SetResident says that t was started before the tests, and so is not theirs to end.
 func (t *Thread) SetResident() { t.resident = true }

@@ -7,6 +7,9 @@
 package builtin
 
 import (
+	"fmt"
+	"runtime"
+
 	"github.com/viewfront/viewfront/internal/sim"
 	"github.com/viewfront/viewfront/internal/sim/gate"
 )
@@ -60,8 +63,20 @@ func beginExecution(main *sim.Thread) {
 	for _, t := range setup.timers {
 		g.adoptTimer(t)
 	}
+	adopted := false
 	for _, r := range setup.residents {
+		if r.Func == nil && r.Coro == nil {
+			f, _ := runtime.CallersFrames([]uintptr{r.PC}).Next()
+			main.Refuse(fmt.Sprintf("the goroutine that was started at %s:%d before the tests never waits, so the simulator cannot take it over", f.File, f.Line))
+		}
+		if r.Coro != nil {
+			r.Func, adopted = func() {}, true
+		}
 		resident := main.GoStatement(r.Func, r.PC)
 		resident.SetResident()
+		resident.Adopt(r.Coro, r.G)
+	}
+	if adopted { // they were waiting before the test began
+		g.awaitSnapshot(false)
 	}
 }

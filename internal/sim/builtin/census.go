@@ -29,6 +29,7 @@ func shown(t *sim.Thread) bool { return !t.Ended() && !t.Hidden() }
 
 func (g *goroutine) awaitSnapshot(withStacks bool) *snapshot {
 	s, r := &execution.snapshot, g.Run()
+	g.Entangle()
 	if !s.listening {
 		r.OnIdle(func() bool { return s.take(r) })
 	}
@@ -72,6 +73,7 @@ func countGoroutines() int {
 		}
 		return nativeGoroutines + g.awaitSnapshot(false).count
 	}
+	g.Entangle()
 	count := nativeGoroutines
 	for _, t := range g.Run().Threads() {
 		if g.KnowsAlive(t) {

@@ -23,6 +23,8 @@ const (
 	// Two draws from a range that is wider than this are not made to collide at its ends.
 	narrowRange = 1 << 20
 
+	float64Range = 1 << 53
+
 	mapOrders     = "map orders"
 	randomNumbers = "random numbers"
 )
@@ -115,7 +117,7 @@ func draw(n uint64) uint64 {
 	}
 	// An ordinary value comes first, then one of the other parity or the two ends.
 	telling := 3
-	if n == 0 || n > narrowRange && n != 1<<53 && (g.draws > 1 || !g.IsMain()) {
+	if n == 0 || n > narrowRange && n != float64Range && (g.draws > 1 || !g.IsMain()) {
 		telling = 2
 	}
 	choice := g.ChooseSome(sampled, telling, randomNumbers)
@@ -127,6 +129,9 @@ func draw(n uint64) uint64 {
 		return within(g.Random()^uint64(choice)<<32^uint64(choice), n)
 	case choice == 1:
 		return 0
+	}
+	if n == float64Range {
+		return n - n>>20 // a float closer to 1 would show only how floats round
 	}
 	return n - 1
 }

@@ -74,6 +74,7 @@ func procs(n int) int {
 	old := execution.procs
 	if n > 0 {
 		g.Progress()
+		g.Entangle()
 		execution.procs = n
 	}
 	return old

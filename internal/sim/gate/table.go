@@ -96,6 +96,9 @@ type Calls struct {
 	// FailTest says that the test has failed. byRunner is set if a panic or a Goexit is the cause.
 	FailTest func(byRunner bool)
 	EndTest  func(skipped bool)
+	// BeginSubtest reports whether to run a direct subtest. If so, EndSubtest follows.
+	BeginSubtest func() bool
+	EndSubtest   func()
 	// Leftover is called natively after the tests. It lists, as Stack does, what they left blocked.
 	Leftover func() string
 }
@@ -109,7 +112,9 @@ type Services struct {
 	// A carrier is a goroutine that runs only when it is switched to.
 	NewCarrier func() (coro unsafe.Pointer, g uintptr)
 	// Rewind drops what a carrier was doing, so that it next runs f. With a coro, it is put back there.
-	Rewind  func(coro unsafe.Pointer, g uintptr, f func(), id uint64)
+	Rewind func(coro unsafe.Pointer, g uintptr, f func(), id uint64)
+	// Restore puts a Resident that is a carrier back where it stopped.
+	Restore func(coro unsafe.Pointer)
 	Switch  func(coro unsafe.Pointer)
 	StackOf func(coro unsafe.Pointer, pcs []uintptr) int
 	Callers func(pcs []uintptr) int // by frame pointers
@@ -152,9 +157,12 @@ type Timer struct {
 	Arg          any
 }
 
-// Resident is a goroutine that was started before the tests, and has yet to run.
+// Resident is a goroutine that was started before the tests. If it has yet to run it has a
+// Func, and if it has stopped in a wait it is a carrier. Otherwise it is out of reach.
 type Resident struct {
 	Func func()
+	Coro unsafe.Pointer
+	G    uintptr
 	PC   uintptr
 }
 
