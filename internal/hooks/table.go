@@ -230,6 +230,7 @@ var caches = []hook{
 	native("runtime", "buildTypeAssertCache"),
 	native("runtime", "buildInterfaceSwitchCache"),
 	native("runtime", "initMetrics"),
+	native("runtime", "godebugInc.IncNonDefault"),
 	native("reflect", "rtype.ptrTo"),
 	native("reflect", "ChanOf"),
 	native("reflect", "FuncOf"),

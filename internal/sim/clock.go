@@ -136,10 +136,9 @@ func newEpoch(fixed bool) epoch {
 func monotonic(t *time.Time) *int64 { return &(*[2]int64)(unsafe.Pointer(t))[1] }
 
 // Early lets the time when come at once in some executions, and reports whether it has.
-// No test outlasts go test's default timeout, so a timer that is further off is never early.
 func (t *Thread) Early(when int64) bool {
 	now := t.Clock()
-	if when <= now || when-now >= testTimeout || !t.HasCompany() || !t.offersEarly() {
+	if when <= now || when-now > never || !t.HasCompany() || !t.offersEarly() {
 		return false
 	}
 	count, ahead, _ := t.jumps()

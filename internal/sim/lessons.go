@@ -12,8 +12,8 @@ import (
 // execution. A thread that acts on one records it as a forced choice, so that a replay
 // token carries it. The zero value is ready.
 type Lessons struct {
-	sends map[uintptr]bool  // where channels are made that looked as if they were only closed
-	loops map[loopName]bool // whether a probe has found each to be only waiting
+	places map[uintptr]bool  // where something is made that is not what it first seemed
+	loops  map[loopName]bool // whether a probe has found each to be only waiting
 
 	patience int // see pace
 
@@ -25,8 +25,8 @@ func (l *Lessons) prepare() *Lessons {
 	if l == nil {
 		l = new(Lessons)
 	}
-	if l.sends == nil {
-		l.sends, l.loops, l.fates = map[uintptr]bool{}, map[loopName]bool{}, map[uint64]fate{}
+	if l.places == nil {
+		l.places, l.loops, l.fates = map[uintptr]bool{}, map[loopName]bool{}, map[uint64]fate{}
 	}
 	return l
 }
@@ -59,17 +59,17 @@ func (t *Thread) settled(lesson, n int) int {
 // Recall reports whether Learn has been called for a place in the program.
 func (t *Thread) Recall(pc uintptr) bool {
 	lesson := 0
-	if t.run.lessons.sends[pc] {
+	if t.run.lessons.places[pc] {
 		lesson = 1
 	}
 	return t.settled(lesson, 2) == 1
 }
 
-// Learn starts the search again, knowing that the channels made at pc are sent on. It does not return.
+// Learn starts the search again, knowing that the first guess at what is made at pc was wrong. It does not return.
 func (t *Thread) Learn(pc uintptr) {
-	if t.run.lessons.sends[pc] {
+	if t.run.lessons.places[pc] {
 		t.stop(search.ErrMisfit)
 	}
-	t.run.lessons.sends[pc] = true
-	t.stop(&relearn{"a channel of empty values is sent on"})
+	t.run.lessons.places[pc] = true
+	t.stop(&relearn{"a channel or a timer is not used as it first seemed"})
 }

@@ -30,6 +30,8 @@ type loopState struct {
 	chunk, chunkEnd    uintptr
 	fresh              uintptr // the chunk from here on is newer than every mark
 	surveyed, retraces bool    // see onlyRetraces
+	pauses             uint32
+	working            int // see looksAway
 	marked             bool
 	changes            uint64
 	counts             roundCounts
@@ -75,6 +77,9 @@ const (
 	mostYields = 64
 	// fairEvery is how often a loop lets other threads go first.
 	fairEvery = 64
+	// After longWork loop points, only a glance of each such number is taken.
+	longWork = 1024
+	glance   = 96
 	// mostCarried is for how many loop points a round stays the latest.
 	mostCarried = 8
 	// luckyRounds is how often a polling round that makes choices is tried.
@@ -212,6 +217,16 @@ func isSimulator(function string) bool {
 	return strings.HasPrefix(function, "runtime.sim") && !strings.HasPrefix(function, "runtime.simCoro") || strings.HasPrefix(function, "runtime.Sim")
 }
 
+// looksAway reports whether to pass a loop point by. Looking is dear, so a thread that has
+// long been at work, with no hint and no timer, is looked at only now and then.
+func (l *loops) looksAway() bool {
+	if pauses := l.counts.hints + l.counts.timers + l.counts.wakes; pauses != l.pauses {
+		l.pauses, l.working = pauses, 0
+	}
+	l.working++
+	return l.working > longWork && l.working%longWork >= glance
+}
+
 // onlyRetraces reports whether the graph has all of t's life, and t never waited in it.
 // Its rounds then decide nothing, unless they bear on timers.
 func (t *Thread) onlyRetraces() bool {
@@ -258,6 +273,11 @@ func (t *Thread) loopPoint(operands uint64) {
 		t.unwindNow()
 	}
 	if t.onlyRetraces() {
+		return
+	}
+	if l.looksAway() {
+		l.latest, l.repeating, l.timed = round{}, false, false
+		l.novel, t.stirred = true, true
 		return
 	}
 	state := t.framesState()

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/viewfront/viewfront/internal/sim/site"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -95,6 +96,10 @@ func where(stack []uintptr) string {
 	sources := slices.DeleteFunc(sourcesOf(stack), isHidden)
 	if len(sources) == 0 {
 		return ""
+	}
+	inStandard := func(s trace.Source) bool { return site.IsStandard(s.File) }
+	if slices.ContainsFunc(sources, func(s trace.Source) bool { return !inStandard(s) }) {
+		sources = slices.DeleteFunc(sources, inStandard)
 	}
 	caller := slices.IndexFunc(sources, func(s trace.Source) bool {
 		// A closure that is inlined takes its caller's name, so go by the file too.

@@ -273,6 +273,9 @@ func (tr *tracer) race(earlier, later int) string {
 			verb = "atomic " + verb
 		}
 		message += fmt.Sprintf("\n%s by %s%s", verb, step.thread.label(), at(step.Source))
+		if step.Caller.File != "" && step.Caller != step.Source {
+			message += ", called" + at(step.Caller)
+		}
 	}
 	return message
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/viewfront/viewfront/internal/sim"
 	"github.com/viewfront/viewfront/internal/sim/gate"
+	"github.com/viewfront/viewfront/internal/sim/site"
 )
 
 // A timer has one cell, which points to its setting. A timer with a channel needs no
@@ -16,13 +17,18 @@ type timer struct {
 	gate.Timer
 	cell   unsafe.Pointer // a *setting, or nil while it is stopped
 	bubble *bubble
-	waiter *goroutine // the latest to wait for it; only a guess, which decides no result
+	// Go cannot make a stopped timer, so programs make a distant one and reset it when they
+	// need it. madeAt is set in a timer that may be such, and placeholder once that is known.
+	madeAt      uintptr
+	placeholder bool
+	waiter      *goroutine // the latest to wait for it; only a guess, which decides no result
 }
 
 // A setting does not change once it is made, apart from dropped.
 type setting struct {
 	when, period int64
 	setter       sim.Token
+	firm         bool // it does not fire early
 	dropped      bool // looked at only when every thread is blocked
 }
 
@@ -42,6 +48,16 @@ func (s *setting) next(g *goroutine, now int64) *setting {
 	return &setting{when: later(s.when, s.period*(1+(now-s.when)/s.period)), period: s.period, setter: g.Signal()}
 }
 
+// distant is further off than a test would wait.
+const distant = int64(5 * time.Minute)
+
+func (s *setting) early(g *goroutine) bool {
+	if s.firm {
+		g.Bounded("early timers")
+	}
+	return !s.firm && g.early(s.when)
+}
+
 func later(when, d int64) int64 {
 	if when+d < when {
 		return math.MaxInt64
@@ -53,6 +69,11 @@ func newTimer(native gate.Timer) {
 	g, entry := enter()
 	defer entry.Leave()
 	defer g.Begin("start a timer").End()
+	if t := sim.Companion[timer](g.Thread, native.Handle); g.bubble == nil && native.When-g.Clock() > distant {
+		if t.madeAt, _ = site.Caller(); t.madeAt != 0 {
+			t.placeholder = g.Recall(t.madeAt)
+		}
+	}
 	g.makeTimer(native, g.Signal())
 }
 
@@ -72,7 +93,7 @@ func (g *goroutine) makeTimer(native gate.Timer, setter sim.Token) {
 		c.name, c.timer = native.Chan, t
 	}
 	if native.When != 0 {
-		s := &setting{when: native.When, period: native.Period, setter: setter}
+		s := &setting{when: native.When, period: native.Period, setter: setter, firm: t.placeholder}
 		t.cell = unsafe.Pointer(s)
 		t.startThread(g, s)
 	}
@@ -95,6 +116,9 @@ func setTimer(handle unsafe.Pointer, when, period int64) bool {
 	g.LoopPoint(uint64(uintptr(handle)))
 	defer g.Begin(name).End()
 	if when != 0 {
+		if t.madeAt != 0 && !t.placeholder && when-g.Clock() < distant {
+			g.Learn(t.madeAt)
+		}
 		s = &setting{when: when, period: period, setter: g.Signal()}
 	}
 	old := (*setting)(sim.SwapPointer(g.Thread, &t.cell, unsafe.Pointer(s), sim.Serial))
@@ -143,7 +167,7 @@ func (t *timer) await(s **setting) (fired bool) {
 	mine := *s
 	g.Waits(sim.Wait{State: "sleep", Durable: true})
 	g.UsesTimer()
-	g.early(mine.when)
+	mine.early(g)
 	for g.clock() < mine.when {
 		g.blockUntil(g.Point(), "its time", sim.Alarm{When: mine.when, Dropped: &mine.dropped})
 		if mine.dropped { // a barrier has just passed, so that is known
@@ -196,7 +220,7 @@ func (s *selection) fireEarly(block bool) *operation {
 	if first == nil {
 		return nil
 	}
-	if s.early(first.setting.when) && first.takeTick(s.goroutine) {
+	if first.setting.early(s.goroutine) && first.takeTick(s.goroutine) {
 		return first
 	}
 	if !block {

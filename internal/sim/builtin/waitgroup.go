@@ -47,6 +47,8 @@ type groupShare struct {
 	awaited int // and it has waited for those before this one
 }
 
+const mostShares = 16
+
 // deal gives away the newest unit, so that a goroutine keeps the one that it was dealt.
 func (s *groupShare) deal() *groupShare {
 	last := len(s.units) - 1
@@ -56,10 +58,14 @@ func (s *groupShare) deal() *groupShare {
 }
 
 func (gr *group) shareOf(g *goroutine) *groupShare {
-	for _, s := range slices.Backward(g.groups) {
+	for _, s := range g.groups {
 		if s.group == gr {
 			return s
 		}
+	}
+	// A share is only a guess and a short cut, so the oldest can be forgotten.
+	if len(g.groups) == mostShares {
+		g.groups = slices.Delete(g.groups, 0, 1)
 	}
 	s := &groupShare{group: gr}
 	g.groups = append(g.groups, s)

@@ -110,6 +110,9 @@ func fileOf[F any](f F) string {
 
 var conduits = []string{"runtime/", "internal/", "reflect/", "maps/", "slices/", "iter/", "sync/", "math/rand/", "time/"}
 
+// IsStandard reports whether a file is in the standard library.
+func IsStandard(file string) bool { return libraryRoot != "" && strings.HasPrefix(file, libraryRoot) }
+
 // OwnerOf returns the owner of a function. It goes by the file, since a closure that is
 // inlined takes its caller's name.
 func OwnerOf(function, file string) Owner {
