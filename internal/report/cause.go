@@ -257,17 +257,26 @@ func (e execution) explainSchedule(a *account) {
 			e.actor(read), e.valued(read, e.Steps[read].Read), e.cite(read), e.verb(write), e.cite(write), e.actor(change), e.verb(change), e.cite(change)), read, change, write)
 		return
 	}
-	step := e.lastStep(func(step int) bool {
+	passes := func(step int) bool {
 		s, from := &e.Steps[step], e.source(step)
 		return !e.isCall(step) && (s.Op == "select" || from != trace.None && e.Steps[from].Thread != s.Thread)
-	})
+	}
+	// What the test itself does with the results is seldom the fault.
+	step := e.lastStep(func(step int) bool { return passes(step) && !strings.HasSuffix(e.Steps[step].Source.File, "_test.go") })
+	if step == trace.None {
+		step = e.lastStep(passes)
+	}
 	switch {
 	case step == trace.None:
 	case e.Steps[step].Op == "select":
-		a.say(fmt.Sprintf("The last choice before the failure is %s's %s, at %s.", e.actor(step), e.action(step), e.cite(step)), step)
+		a.say(fmt.Sprintf("In the last choice before the failure, at %s, %s's %s.", e.cite(step), e.actor(step), e.action(step)), step)
+	case e.Steps[step].Op == "cas failed":
+		from := e.source(step)
+		a.say(fmt.Sprintf("%s's compare-and-swap at %s fails, because %s made %s at %s.",
+			e.actor(step), e.cite(step), e.actor(from), e.valued(step, e.Steps[step].Read), e.cite(from)), from, step)
 	default:
 		from := e.source(step)
-		a.say(fmt.Sprintf("The last value to pass between threads is %s, which %s writes at %s and %s reads at %s.",
+		a.say(fmt.Sprintf("Shortly before the failure, %s passes from %s at %s to %s at %s.",
 			e.valued(step, e.Steps[step].Read), e.actor(from), e.cite(from), e.actor(step), e.cite(step)), from, step)
 	}
 }

@@ -20,6 +20,12 @@ type rows struct {
 
 func (e *execution) fold(unfolded []int) {
 	r := rows{row: make([]int, len(e.Steps)), rank: make([]int, len(e.Steps)+1), members: map[int][]int{}, involved: e.involvedThreads()}
+	awaited := map[int]bool{}
+	for i := range e.Steps {
+		for _, other := range e.Steps[i].SyncsWith {
+			awaited[other] = true
+		}
+	}
 	next := map[int]int{} // by thread: the row of its next step
 	for i := len(e.Steps) - 1; i >= 0; i-- {
 		s := &e.Steps[i]
@@ -27,7 +33,7 @@ func (e *execution) fold(unfolded []int) {
 		switch r.row[i] = i; {
 		case !r.involved[s.Thread]:
 			r.row[i] = trace.None
-		case s.Op == "start" && goesOn && !s.Culprit:
+		case s.Op == "start" && goesOn && !s.Culprit, e.repeats(i), goesOn && !awaited[i] && isScaffolding(s):
 			r.row[i] = later
 		case i+1 < len(e.Steps) && e.inOneCall(i, i+1) && !slices.Contains(unfolded, i) && !slices.Contains(unfolded, i+1):
 			r.row[i] = r.row[i+1]
@@ -47,6 +53,22 @@ func (e *execution) fold(unfolded []int) {
 		r.rank[i+1] = len(r.visible)
 	}
 	e.rows, e.unfolded = r, unfolded
+}
+
+// isScaffolding reports whether a step is one of the test runner's, with nothing to tell.
+func isScaffolding(s *trace.Step) bool {
+	return s.Source.File == "" && !s.Culprit && s.SyncsWith == nil && s.Read+s.Written == "" && (s.Op == "close" || s.Op == "signal")
+}
+
+// repeats reports whether the next step says the same, as when one line touches a
+// variable piece by piece, or a test logs its message and fails.
+func (e execution) repeats(step int) bool {
+	if step+1 == len(e.Steps) {
+		return false
+	}
+	s, next := &e.Steps[step], &e.Steps[step+1]
+	piecewise := (s.Op == "read" || s.Op == "write") && s.Op == next.Op && s.Location == next.Location
+	return s.Thread == next.Thread && s.Source == next.Source && !s.Culprit && (piecewise || s.Op == "note" && next.Op == "fail" && s.Text == next.Text)
 }
 
 func (e execution) inOneCall(a, b int) bool {

@@ -52,7 +52,7 @@ func (e execution) lastChange(w wait) int {
 	}
 	return e.lastStep(func(step int) bool {
 		s := &e.Steps[step]
-		return s.Location == w.location && !s.Culprit && s.Text != unfinished && !onlyJoins(s.Op)
+		return s.Location == w.location && !s.Culprit && s.Text != unfinished && !onlyJoins(s.Op) && s.Op != "Cond.Wait"
 	})
 }
 

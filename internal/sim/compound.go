@@ -57,11 +57,17 @@ func (c *Compound) End() {
 	}
 }
 
-// Show formats a value as the trace does. Call it only while Tracing.
-func (t *Thread) Show(value any) string {
-	defer t.Enter().Leave()
-	return t.run.tracer.describe(reflect.ValueOf(value))
+// ShowAt formats the value at p, of the runtime's type abiType, as the trace does. Call
+// it only while Tracing.
+func (t *Thread) ShowAt(p, abiType unsafe.Pointer) string {
+	if p == nil {
+		return "{}"
+	}
+	return t.run.tracer.describe(reflect.NewAt(typeOf(abiType), p).Elem())
 }
+
+// ShowChannel is ShowAt for the name of a channel.
+func (t *Thread) ShowChannel(p unsafe.Pointer) string { return t.run.tracer.reference(p, "chan") }
 
 // foldCompounds makes one step of each unbroken run of a compound's events: the last.
 func (tr *tracer) foldCompounds() {
@@ -96,7 +102,7 @@ func (tr *tracer) fold(c *Compound, access bool) {
 		c.object = c.thread.access.address
 	}
 	c.expression = tr.operand()
-	if c.name == "send" || c.name == "receive" || c.name == "close" {
+	if c.name == "send" || c.name == "receive" || c.name == "close" || c.name == "len" {
 		c.expression = cmp.Or(tr.book.Channel(step.Source), c.expression)
 	}
 	var known bool

@@ -80,11 +80,25 @@ func (tr *tracer) pointer(p unsafe.Pointer, to reflect.Type) string {
 	if p == nil {
 		return "nil"
 	}
-	use := names.Use{Address: p, Size: 1, Pointer: true}
-	if to != nil {
-		tr.book.Points(p, to)
-		use.Size = max(to.Size(), 1)
+	if to == nil {
+		return tr.reference(p, "pointer")
 	}
+	if to.Kind() <= reflect.Complex128 || to.Kind() == reflect.String {
+		return "&" + tr.describe(reflect.NewAt(to, p).Elem())
+	}
+	tr.book.Points(p, to)
+	return tr.mark(names.Use{Address: p, Size: max(to.Size(), 1), Reference: "pointer"})
+}
+
+// reference shows a channel, a map or the like.
+func (tr *tracer) reference(p unsafe.Pointer, kind string) string {
+	if p == nil {
+		return "nil"
+	}
+	return tr.mark(names.Use{Address: p, Size: 1, Reference: kind})
+}
+
+func (tr *tracer) mark(use names.Use) string {
 	tr.pointers = append(tr.pointers, use)
 	return fmt.Sprintf("\x00%d\x00", len(tr.pointers)-1)
 }
@@ -105,13 +119,18 @@ func (tr *tracer) describeTo(depth int, v reflect.Value) string {
 			return tr.describe(v.Elem().Field(0))
 		}
 		return tr.pointer(v.UnsafePointer(), v.Type().Elem())
-	case reflect.UnsafePointer, reflect.Map, reflect.Chan, reflect.Func:
+	case reflect.UnsafePointer:
 		return tr.pointer(v.UnsafePointer(), nil)
+	case reflect.Map, reflect.Chan, reflect.Func:
+		return tr.reference(v.UnsafePointer(), v.Kind().String())
 	case reflect.String:
 		return fmt.Sprintf("%.*q", mostRunes, v.String())
 	case reflect.Struct:
 		return tr.list(depth, "{%s}", v.NumField(), v.Field)
 	case reflect.Array, reflect.Slice:
+		if v.Len() > v.Cap() { // an append is halfway through
+			return "[...]"
+		}
 		return tr.list(depth, "[%s]", v.Len(), v.Index)
 	case reflect.Bool:
 		return fmt.Sprint(v.Bool())

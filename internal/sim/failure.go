@@ -47,7 +47,11 @@ func (tr *tracer) build(r *Run, f *failure, token string) *trace.Failure {
 	}
 	hidden := func(i int) bool { return i != trace.None && tr.steps[i].minor && !tr.steps[i].Culprit }
 	for _, l := range kept {
-		tr.locations[l].Writes = slices.DeleteFunc(tr.locations[l].Writes, hidden)
+		location := &tr.locations[l]
+		if len(location.Writes) > 0 && hidden(location.Writes[0]) {
+			location.Initial = tr.steps[location.Writes[0]].Written
+		}
+		location.Writes = slices.DeleteFunc(location.Writes, hidden)
 	}
 	for _, step := range steps {
 		s := step.Step

@@ -112,9 +112,7 @@ func allocatedHook(p unsafe.Pointer, size uintptr, abiType unsafe.Pointer) {
 	}
 	t := Running()
 	defer t.Enter().Leave()
-	var sample any
-	(*[2]unsafe.Pointer)(unsafe.Pointer(&sample))[0] = abiType
-	typ, count := reflect.TypeOf(sample), -1
+	typ, count := typeOf(abiType), -1
 	if typ.Size() == 0 {
 		return
 	}
@@ -157,4 +155,10 @@ func (t *Thread) Put(p *uint32, v uint32) {
 	t.beginWrite(uintptr(unsafe.Pointer(p)), 4, false, true)
 	*p = v
 	t.settleWrite()
+}
+
+func typeOf(abiType unsafe.Pointer) reflect.Type {
+	var sample any
+	(*[2]unsafe.Pointer)(unsafe.Pointer(&sample))[0] = abiType
+	return reflect.TypeOf(sample)
 }

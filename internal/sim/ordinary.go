@@ -17,6 +17,9 @@ func (tr *tracer) memory(t *Thread, op string, p unsafe.Pointer, size uintptr) i
 		return trace.None
 	}
 	step, n := tr.add(t, callers(), trace.Step{Op: op}), len(tr.steps)-1
+	if whole, t := tr.book.Variable(p, size); t != nil {
+		p, size = whole, t.Size()
+	}
 	l, ok := tr.byAddress[p]
 	if !ok {
 		l = tr.locate(p, size, graph.NoLoc, tr.describeAt(p, size))
@@ -24,6 +27,9 @@ func (tr *tracer) memory(t *Thread, op string, p unsafe.Pointer, size uintptr) i
 	}
 	location := &tr.locations[l]
 	step.Location, step.minor, step.ordinary = l, true, true
+	if !ok && op == "write" && len(t.run.live) == 1 {
+		step.ordinary = false // it only gives the variable its first value
+	}
 	location.eldest = min(location.eldest, t.number)
 	location.youngest = max(location.youngest, t.number)
 	if op == "read" {
@@ -41,7 +47,7 @@ func (tr *tracer) memory(t *Thread, op string, p unsafe.Pointer, size uintptr) i
 }
 
 func (tr *tracer) describeAt(p unsafe.Pointer, size uintptr) string {
-	if t := tr.book.TypeAt(p, size); t != nil {
+	if _, t := tr.book.Variable(p, size); t != nil {
 		return tr.describe(reflect.NewAt(t, p).Elem())
 	}
 	return ""
@@ -72,7 +78,8 @@ func (tr *tracer) showContended() {
 	contended := make([]bool, len(tr.locations))
 	for i := range tr.locations {
 		l := &tr.locations[i]
-		contended[i] = tr.contended(l) && (l.expression != "" || tr.book.TypeAt(l.address, l.size) != nil)
+		_, t := tr.book.Variable(l.address, l.size)
+		contended[i] = tr.contended(l) && (l.expression != "" || t != nil) && !tr.book.InsideMap(l.address)
 	}
 	for i := range tr.steps {
 		if step := &tr.steps[i]; step.ordinary && step.Library == "" && step.Source.File != "" && contended[step.Location] {

@@ -225,7 +225,7 @@ func closeChannel(p unsafe.Pointer) bool {
 	c := g.use(p, "close of")
 	g.Progress()
 	g.Touch(p, 1, sim.AtomicWrite) // it races with a send, but a second close just panics
-	defer g.Begin("close").End()
+	defer g.Begin("close").On(p).End()
 	if c.signal {
 		return sim.CompareAndSwap(g.Thread, &c.isClosed, 0, 1, sim.SeqCst, sim.Serial)
 	}
@@ -267,7 +267,7 @@ func channelLength(p unsafe.Pointer) int {
 		return 0
 	}
 	g.LoopPoint(uint64(uintptr(p)))
-	defer g.Begin("len").End()
+	defer g.Begin("len").On(p).End()
 	c.lock(g)
 	defer c.unlock(g)
 	return min(max(c.surplus(), 0), c.capacity)

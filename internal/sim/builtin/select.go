@@ -98,8 +98,15 @@ func selectCase(cases []gate.Case, sends int, block bool) (int, unsafe.Pointer, 
 	}
 	g.LoopPoint(operands)
 	g.Waits(wait)
-	defer g.Begin(name).End()
+	step := g.Begin(name)
+	if len(cases) == 1 {
+		step.On(cases[0].Chan)
+	}
+	defer step.End()
 	op := s.communicate(block)
+	if step != nil {
+		step.Describe(op.describe(g, len(cases) > 1))
+	}
 	if op == nil {
 		return -1, nil, false
 	}
@@ -112,6 +119,25 @@ func selectCase(cases []gate.Case, sends int, block bool) (int, unsafe.Pointer, 
 func onStack(p unsafe.Pointer) bool {
 	_, high, _ := gate.Hooks.Extent(uintptr(p))
 	return high == 0 && !arena.Contains(uintptr(p))
+}
+
+// describe says for a trace what came of a select, whose chosen operation may be nil.
+func (op *operation) describe(g *goroutine, withChannel bool) (text string) {
+	switch {
+	case op == nil:
+		return "takes the default"
+	case withChannel && op.send:
+		text = "sends on " + g.ShowChannel(op.channel.name) + " "
+	case withChannel:
+		text = "receives from " + g.ShowChannel(op.channel.name) + " "
+	}
+	switch {
+	case op.channel.timer != nil:
+		return text + "(timer)"
+	case !op.ok || op.channel.signal:
+		return text + "(closed)"
+	}
+	return text + "(" + g.ShowAt(op.value, gate.Hooks.Channel(op.channel.name).ElemType) + ")"
 }
 
 // add files an operation under its kind. It reports false for a send that must panic.

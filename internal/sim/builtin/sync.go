@@ -59,7 +59,8 @@ func (g *goroutine) syncOperation(op uint8, p unsafe.Pointer, n int) (result int
 		}
 	}
 	g.Waits(syncSteps[op].wait)
-	defer g.Begin(name).End()
+	step := g.Begin(name).On(p)
+	defer step.End()
 	ok := true
 	switch cell := (*uint32)(p); op {
 	case gate.MutexLock:
@@ -91,6 +92,9 @@ func (g *goroutine) syncOperation(op uint8, p unsafe.Pointer, n int) (result int
 	}
 	if ok {
 		return 1, ""
+	}
+	if op != gate.OnceBegin {
+		step.Describe("(false)")
 	}
 	return 0, ""
 }

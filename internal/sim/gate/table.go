@@ -144,6 +144,7 @@ type Case struct{ Chan, Elem unsafe.Pointer }
 type Channel struct {
 	Len, Cap int
 	ElemSize uintptr
+	ElemType unsafe.Pointer
 	Closed   bool
 	Awaited  bool // by a native goroutine
 }

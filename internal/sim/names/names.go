@@ -35,6 +35,9 @@ func (b *Book) Allocated(p unsafe.Pointer, t reflect.Type, count int, stack []tr
 		}
 		o.nth = b.sites[stack[0]]
 		b.sites[stack[0]]++
+		if o.count == single && b.appends(stack[0]) && t.Kind() != reflect.Struct {
+			o.count = 1
+		}
 	}
 	if b.objects.add(o) == o {
 		b.learnt = append(b.learnt, o)
@@ -44,14 +47,21 @@ func (b *Book) Allocated(p unsafe.Pointer, t reflect.Type, count int, stack []tr
 // Points notes that p, unless it is nil, points to a t.
 func (b *Book) Points(p unsafe.Pointer, t reflect.Type) { b.Allocated(p, t, single, nil) }
 
-// TypeAt returns the type of the variable of this size at p, or nil if it is not known.
-func (b *Book) TypeAt(p unsafe.Pointer, size uintptr) reflect.Type {
+// Variable returns the variable that the size bytes at p are, or the slice that they
+// are a part of, and its type. That is nil if it is not known.
+func (b *Book) Variable(p unsafe.Pointer, size uintptr) (unsafe.Pointer, reflect.Type) {
 	if o := b.objects.find(p); o != nil {
-		if _, t := o.part(p, size); t.Size() == size && !isPrimitive(t) {
-			return t
+		if _, t, offset := o.part(p, size); !isPrimitive(t) && (t.Size() == size || t.Kind() == reflect.Slice && size < t.Size()) {
+			return unsafe.Add(p, -int(offset)), t
 		}
 	}
-	return nil
+	return p, nil
+}
+
+// InsideMap reports whether p is among a map's entries, whose layout is the runtime's affair.
+func (b *Book) InsideMap(p unsafe.Pointer) bool {
+	o := b.objects.find(p)
+	return o != nil && isMapGroup(o.of)
 }
 
 // A Use is a step's mention of memory: an access, or a pointer among its values.
@@ -59,7 +69,7 @@ type Use struct {
 	Address unsafe.Pointer
 	Size    uintptr
 
-	Pointer    bool
+	Reference  string // for a value, its kind, such as "pointer" or "chan"
 	Expression string // for an access, if the source shows it
 	Scope      string // uses with one Scope are likely to mean one thing by one variable
 }
@@ -103,14 +113,14 @@ type guess struct {
 func (n *namer) meet(use Use) {
 	o := n.objects.find(use.Address)
 	if o == nil {
-		if !use.Pointer && use.Expression != "" {
+		if use.Reference == "" && use.Expression != "" {
 			n.guess(use)
 		}
 		return
 	}
 	n.show(o)
-	o.isValue = o.isValue || use.Pointer
-	path, _ := o.part(use.Address, use.Size)
+	o.isValue = o.isValue || use.Reference != ""
+	path, _, _ := o.part(use.Address, use.Size)
 	path, _, _ = strings.Cut(path, "[")
 	expression, _, _ := strings.Cut(use.Expression, "[")
 	if alias, ok := strings.CutSuffix(expression, path); ok && o.alias == "" {
@@ -161,6 +171,14 @@ func (o *object) isRecord() bool {
 func (o *object) goesByOwner() bool { return !o.isRecord() && o.owner != nil && o.ownerPath != "" }
 
 func (o *object) typeName() string {
+	switch {
+	case o.isClosure():
+		return "func"
+	case isRuntimes(o.of) && strings.Contains(o.of.Name(), "chan"):
+		return "chan"
+	case isRuntimes(o.of):
+		return "map"
+	}
 	name, _, _ := strings.Cut(cmp.Or(o.of.Name(), o.of.Kind().String()), "[")
 	return name
 }
@@ -210,16 +228,16 @@ func (n *namer) nameObjects() {
 
 func (n *namer) name(use Use) string {
 	if o := n.objects.find(use.Address); o != nil {
-		path, _ := o.part(use.Address, use.Size)
+		path, _, _ := o.part(use.Address, use.Size)
 		switch {
-		case !use.Pointer:
+		case use.Reference == "":
 			return o.name + path
-		case use.Address == o.base && o.isRecord():
+		case use.Address == o.base && (o.isRecord() || use.Reference != "pointer"):
 			return o.name
 		}
 		return "&" + o.name + path
 	}
-	if g, ok := n.guesses[use.Address]; ok && !use.Pointer {
+	if g, ok := n.guesses[use.Address]; ok && use.Reference != "pointer" {
 		return g.name + g.field
 	}
 	if n.pointers == nil {
@@ -228,8 +246,5 @@ func (n *namer) name(use Use) string {
 	if n.pointers[use.Address] == 0 {
 		n.pointers[use.Address] = len(n.pointers) + 1
 	}
-	if use.Pointer {
-		return fmt.Sprint("pointer#", n.pointers[use.Address])
-	}
-	return fmt.Sprint("memory#", n.pointers[use.Address])
+	return fmt.Sprint(cmp.Or(use.Reference, "memory"), "#", n.pointers[use.Address])
 }

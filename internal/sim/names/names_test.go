@@ -78,7 +78,7 @@ func TestCellsGoByTheirObjects(t *testing.T) {
 	wantNames(t, b, []Use{
 		access(&q.tail, "q.tail"), access(&q.mu, "r.mu"), access(&q.slots[1].value, "slot.value"),
 		access(&first.next, "n.next"), access(&second.next, "n.next"), access(&first.value, "prev.value"),
-		{Address: unsafe.Pointer(second), Size: unsafe.Sizeof(*second), Pointer: true}, access(second, "*n"),
+		{Address: unsafe.Pointer(second), Size: unsafe.Sizeof(*second), Reference: "pointer"}, access(second, "*n"),
 	}, "q.tail", "q.mu", "q.slots[1].value", "node#1.next", "node#2.next", "node#1.value", "node#2", "node#2")
 }
 

@@ -70,13 +70,22 @@ func (all *objects) add(o *object) *object {
 // isPrimitive reports whether t is a cell, a lock or the like, whose fields are not the user's.
 func isPrimitive(t reflect.Type) bool {
 	path := t.PkgPath()
-	return strings.HasSuffix(path, "/vmem") || strings.HasSuffix("/"+path, "/sync") || strings.HasSuffix(path, "/atomic")
+	return isRuntimes(t) || strings.HasSuffix(path, "/vmem") || strings.HasSuffix("/"+path, "/sync") || strings.HasSuffix(path, "/atomic")
 }
 
-// part returns the path to the size bytes at p, such as ".slots[1].next", and their type.
-func (o *object) part(p unsafe.Pointer, size uintptr) (path string, t reflect.Type) {
-	t, offset := o.of, uintptr(p)-o.start()
-	if o.count != single {
+func isRuntimes(t reflect.Type) bool {
+	return t.PkgPath() == "runtime" || strings.HasPrefix(t.PkgPath(), "internal/runtime/") || isMapGroup(t)
+}
+
+func isMapGroup(t reflect.Type) bool {
+	return t.Kind() == reflect.Struct && strings.Contains(t.String(), "map.group[")
+}
+
+// part returns the path to the size bytes at p, such as ".slots[1].next", the type of
+// the variable there, and how far into that they are.
+func (o *object) part(p unsafe.Pointer, size uintptr) (path string, t reflect.Type, offset uintptr) {
+	t, offset = o.of, uintptr(p)-o.start()
+	if o.count != single && !isMapGroup(t) {
 		path, offset = fmt.Sprintf("[%d]", offset/t.Size()), offset%t.Size()
 	}
 	for !isPrimitive(t) {
@@ -87,14 +96,14 @@ func (o *object) part(p unsafe.Pointer, size uintptr) (path string, t reflect.Ty
 		case t.Kind() == reflect.Struct:
 			field, ok := fieldAt(t, offset, size)
 			if !ok {
-				return path, t
+				return path, t, offset
 			}
 			path, t, offset = path+"."+field.Name, field.Type, offset-field.Offset
 		default:
-			return path, t
+			return path, t, offset
 		}
 	}
-	return path, t
+	return path, t, offset
 }
 
 func fieldAt(t reflect.Type, offset, size uintptr) (reflect.StructField, bool) {
@@ -124,6 +133,9 @@ func (all *objects) follow(roots []*object) {
 	}
 	for i := 0; i < len(f.queue); i++ {
 		o := f.queue[i]
+		if isRuntimes(o.of) {
+			continue
+		}
 		if o.count == single {
 			f.value(o, "", reflect.NewAt(o.of, o.base).Elem())
 		} else {
@@ -157,7 +169,12 @@ func (f *finder) value(in *object, path string, v reflect.Value) {
 		if t := v.Type().Elem(); !strings.HasPrefix(t.PkgPath(), "runtime") && !strings.Contains(t.PkgPath(), "internal/sim") {
 			f.found(in, path, &object{base: v.UnsafePointer(), of: t, count: single})
 		}
+	case reflect.Map, reflect.Chan:
+		f.own(in, path, f.all.find(v.UnsafePointer()))
 	case reflect.Slice:
+		if o := f.all.find(v.UnsafePointer()); o != nil && o.count == single && o.of == v.Type().Elem() {
+			o.count = 1 // its allocation looked like that of one variable
+		}
 		f.found(in, path, &object{base: v.UnsafePointer(), of: v.Type().Elem(), count: v.Cap()})
 	case reflect.Interface:
 		f.value(in, path, v.Elem())
@@ -176,10 +193,16 @@ func (f *finder) value(in *object, path string, v reflect.Value) {
 
 func (f *finder) found(in *object, path string, o *object) {
 	known := f.all.add(o)
-	if known != nil && known.base == o.base && known.owner == nil && !in.isClosure() && !in.ownedBy(known) {
-		known.owner, known.ownerPath = in, path
+	if known != nil && known.base == o.base {
+		f.own(in, path, known)
 	}
 	f.enqueue(known)
+}
+
+func (f *finder) own(owner *object, path string, o *object) {
+	if o != nil && o.owner == nil && !owner.isClosure() && !owner.ownedBy(o) {
+		o.owner, o.ownerPath = owner, path
+	}
 }
 
 // isClosure reports whether o is a function value, whose fields the compiler has named.

@@ -99,7 +99,7 @@ func (s *Sources) Channel(place trace.Source) string {
 				return types.ExprString(n.X)
 			}
 		case *ast.CallExpr:
-			if calledName(n) == "close" && len(n.Args) == 1 {
+			if (calledName(n) == "close" || calledName(n) == "len") && len(n.Args) == 1 {
 				return types.ExprString(n.Args[0])
 			}
 		}
@@ -110,13 +110,8 @@ func (s *Sources) Channel(place trace.Source) string {
 // Assigned returns what a line means by a write of this size, if it assigns to one thing.
 func (s *Sources) Assigned(place trace.Source, size uintptr) string {
 	var targets []ast.Expr
-	var element string
 	for _, n := range s.at(place) {
 		switch n := n.(type) {
-		case *ast.CallExpr:
-			if calledName(n) == "append" && size != unsafe.Sizeof(targets) {
-				element = "[...]"
-			}
 		case *ast.IncDecStmt:
 			targets = append(targets, n.X)
 		case *ast.AssignStmt:
@@ -128,7 +123,17 @@ func (s *Sources) Assigned(place trace.Source, size uintptr) string {
 	if len(targets) != 1 {
 		return ""
 	}
-	return types.ExprString(targets[0]) + element
+	if s.appends(place) && size != unsafe.Sizeof(targets) {
+		return types.ExprString(targets[0]) + "[...]"
+	}
+	return types.ExprString(targets[0])
+}
+
+func (s *Sources) appends(place trace.Source) bool {
+	return slices.ContainsFunc(s.at(place), func(n ast.Node) bool {
+		call, ok := n.(*ast.CallExpr)
+		return ok && calledName(call) == "append"
+	})
 }
 
 // Started returns the function that a line starts as a goroutine, unless it is a literal.
