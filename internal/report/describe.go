@@ -45,7 +45,7 @@ func (e execution) number(step int) string {
 // functionName leaves out the import path, as in "errgroup.(*Group).Wait".
 func functionName(function string) string {
 	function = strings.ReplaceAll(function, "[...]", "")
-	return brief(function[strings.LastIndex(function, "/")+1:])
+	return shorten(Harmless(function[strings.LastIndex(function, "/")+1:]), 2*maxName)
 }
 
 // origins returns a line for each thread that is shown, on what it runs and where it

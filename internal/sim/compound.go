@@ -108,9 +108,9 @@ func (tr *tracer) fold(c *Compound, access bool) {
 	var known bool
 	switch {
 	case c.object != nil:
-		if c.location, known = tr.byAddress[c.object]; !known {
+		if c.location, known = tr.byAddress[place{c.object, 1}]; !known {
 			c.location = tr.locate(c.object, 1, graph.NoLoc, "")
-			tr.byAddress[c.object] = c.location
+			tr.byAddress[place{c.object, 1}] = c.location
 		}
 	case c.expression != "" && !isLock:
 		if c.location, known = tr.objects[c.expression]; !known {

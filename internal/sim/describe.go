@@ -83,10 +83,9 @@ func (tr *tracer) pointer(p unsafe.Pointer, to reflect.Type) string {
 	if to == nil {
 		return tr.reference(p, "pointer")
 	}
-	if to.Kind() <= reflect.Complex128 || to.Kind() == reflect.String {
+	if tr.book.Points(p, to); to.Kind() <= reflect.Complex128 || to.Kind() == reflect.String {
 		return "&" + tr.describe(reflect.NewAt(to, p).Elem())
 	}
-	tr.book.Points(p, to)
 	return tr.mark(names.Use{Address: p, Size: max(to.Size(), 1), Reference: "pointer"})
 }
 

@@ -20,10 +20,10 @@ func (tr *tracer) memory(t *Thread, op string, p unsafe.Pointer, size uintptr) i
 	if whole, t := tr.book.Variable(p, size); t != nil {
 		p, size = whole, t.Size()
 	}
-	l, ok := tr.byAddress[p]
+	l, ok := tr.byAddress[place{p, size}]
 	if !ok {
 		l = tr.locate(p, size, graph.NoLoc, tr.describeAt(p, size))
-		tr.byAddress[p] = l
+		tr.byAddress[place{p, size}] = l
 	}
 	location := &tr.locations[l]
 	step.Location, step.minor, step.ordinary = l, true, true

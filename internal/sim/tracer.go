@@ -18,7 +18,7 @@ type tracer struct {
 	steps     []traced
 	stepOf    map[graph.ID]int
 	locations []tracedLocation
-	byAddress map[unsafe.Pointer]int // plain cells
+	byAddress map[place]int // plain cells
 	byLoc     map[graph.Loc]int
 	names     map[unsafe.Pointer]string
 	book      names.Book
@@ -30,6 +30,12 @@ type tracer struct {
 	stacks    map[[64]uintptr]caller
 	accesses  map[accessID]int // their steps
 	wanted    accessID         // an access to take down in any case
+}
+
+// A place tells a struct from its first field.
+type place struct {
+	address unsafe.Pointer
+	size    uintptr
 }
 
 type traced struct {
@@ -73,7 +79,7 @@ type caller struct {
 func newTracer() *tracer {
 	return &tracer{
 		accesses: map[accessID]int{},
-		stepOf:   map[graph.ID]int{}, byAddress: map[unsafe.Pointer]int{}, byLoc: map[graph.Loc]int{},
+		stepOf:   map[graph.ID]int{}, byAddress: map[place]int{}, byLoc: map[graph.Loc]int{},
 		names: map[unsafe.Pointer]string{}, objects: map[string]int{}, boxes: map[unsafe.Pointer]string{},
 		stacks: map[[64]uintptr]caller{}, unwritten: trace.None,
 	}
@@ -230,10 +236,10 @@ func showPlain[T any](t *Thread, op string, p, v *T) int {
 		return trace.None
 	}
 	step, n := tr.add(t, callers(), trace.Step{Op: op}), len(tr.steps)-1
-	l, ok := tr.byAddress[unsafe.Pointer(p)]
+	l, ok := tr.byAddress[place{unsafe.Pointer(p), 1}]
 	if !ok {
 		l = tr.locate(unsafe.Pointer(p), 1, graph.NoLoc, describe(tr, p))
-		tr.byAddress[unsafe.Pointer(p)] = l
+		tr.byAddress[place{unsafe.Pointer(p), 1}] = l
 	}
 	step.Location, step.expression = l, tr.operand()
 	writes := &tr.locations[l].Writes

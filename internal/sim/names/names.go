@@ -21,8 +21,8 @@ import (
 type Book struct {
 	Sources
 	objects objects
-	learnt  []*object // in order
-	sites   map[trace.Source]int
+	learnt  []*object      // in order
+	sites   map[string]int // how many were allocated at each site
 }
 
 // Allocated notes a new variable of type t or, unless count is negative, so many in
@@ -31,10 +31,11 @@ func (b *Book) Allocated(p unsafe.Pointer, t reflect.Type, count int, stack []tr
 	o := &object{base: p, of: t, count: max(count, single), stack: stack}
 	if len(stack) > 0 {
 		if b.sites == nil {
-			b.sites = map[trace.Source]int{}
+			b.sites = map[string]int{}
 		}
-		o.nth = b.sites[stack[0]]
-		b.sites[stack[0]]++
+		o.site = fmt.Sprint(t, stack)
+		o.nth = b.sites[o.site]
+		b.sites[o.site]++
 		if o.count == single && b.appends(stack[0]) && t.Kind() != reflect.Struct {
 			o.count = 1
 		}
@@ -190,7 +191,7 @@ func (n *namer) nameObjects() {
 	}
 	peers, variables := map[string][]*object{}, map[key]int{}
 	for _, o := range n.shown {
-		o.name = n.variable(o.stack, o.nth)
+		o.name = n.variable(o.stack, o.nth, n.sites[o.site])
 		variables[key{o.name, o.count != single}]++
 		peers[o.typeName()] = append(peers[o.typeName()], o)
 	}

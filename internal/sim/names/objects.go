@@ -18,6 +18,7 @@ type object struct {
 	count int // of elements, or single
 
 	stack []trace.Source // that allocated it, if known
+	site  string         // that and its type
 	nth   int            // among the things allocated there
 
 	owner     *object // holds the reference by which it was first found

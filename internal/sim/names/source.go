@@ -156,8 +156,9 @@ func (s *Sources) Started(place trace.Source) string {
 	return ""
 }
 
-// variable returns the variable for the nth thing that was allocated with this stack.
-func (s *Sources) variable(stack []trace.Source, nth int) string {
+// variable returns the variable for the nth of the things of one type that were allocated
+// with this stack.
+func (s *Sources) variable(stack []trace.Source, nth, total int) string {
 	for _, place := range stack {
 		var declared []string
 		returns := false
@@ -178,7 +179,7 @@ func (s *Sources) variable(stack []trace.Source, nth int) string {
 				break
 			}
 		}
-		if declared != nil {
+		if declared != nil && total%len(declared) == 0 { // or else it is anyone's guess
 			return strings.TrimPrefix(declared[nth%len(declared)], "_")
 		}
 		if !returns {
