@@ -79,3 +79,9 @@ func TestOverwrittenWriteIsExplained(t *testing.T) {
 	wantAll(t, Cause(f), "At #2 B writes x = 2, but that is ordered before the 1 that A wrote at #1", "nothing makes #1 happen before #2")
 	wantAll(t, Text(f, Style{}), "(OVERWRITTEN by #1)")
 }
+
+func TestGapInACriticalSectionIsPointedOut(t *testing.T) {
+	f := failure(trace.Assertion, trace.Step{Op: "Unlock", Source: trace.Source{Line: 1}}, trace.Step{Thread: 1, Op: "Lock"},
+		trace.Step{Thread: 1, Op: "Unlock"}, trace.Step{Op: "Lock", Source: trace.Source{Line: 2}})
+	wantAll(t, Cause(f), "A lets go of x at #1 and takes it again at #4. In between, B takes it at #2.")
+}

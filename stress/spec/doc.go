@@ -13,8 +13,8 @@
 //	}, spec.Recommended, spec.UpTo{Threads: 3, Calls: 4})
 //
 // Like package stress, it explores simulated weak memory under the build tag
-// vmem or "viewfront check", and runs real goroutines otherwise. Only an object
-// that is built on package vmem can be simulated; any object runs on hardware.
+// vmem or "viewfront check", and runs real goroutines otherwise. The command
+// simulates any Go, and plain go test only what is built on package vmem.
 //
 // [Fuzz] lets "go test -fuzz" choose scenarios and schedules, [Soak] makes
 // millions of calls on hardware, and [Refines] compares an object with an

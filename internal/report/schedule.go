@@ -1,0 +1,100 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/viewfront/viewfront/internal/sim/trace"
+)
+
+// explainSchedule tells where threads got in each other's way.
+func (e execution) explainSchedule(a *account) {
+	if read, change, write := e.interference(); write != trace.None {
+		a.say(fmt.Sprintf("%s reads %s at %s. Before it acts on that with its %s at %s, %s gets in between with its %s at %s.",
+			e.actor(read), e.valued(read, e.Steps[read].Read), e.cite(read), e.verb(write), e.cite(write), e.actor(change), e.verb(change), e.cite(change)), read, change, write)
+		return
+	}
+	if unlock, intruder, lock := e.gap(); lock != trace.None {
+		a.say(fmt.Sprintf("%s lets go of %s at %s and takes it again at %s. In between, %s takes it at %s.",
+			e.actor(unlock), e.subject(unlock), e.cite(unlock), e.cite(lock), e.actor(intruder), e.cite(intruder)), unlock, intruder, lock)
+		return
+	}
+	passes := func(step int) bool {
+		s, from := &e.Steps[step], e.source(step)
+		return !e.isCall(step) && (s.Op == "select" || from != trace.None && e.Steps[from].Thread != s.Thread)
+	}
+	// What the test itself does with the results is seldom the fault.
+	step := e.lastStep(func(step int) bool { return passes(step) && !strings.HasSuffix(e.Steps[step].Source.File, "_test.go") })
+	if step == trace.None {
+		step = e.lastStep(passes)
+	}
+	switch {
+	case step == trace.None:
+	case e.Steps[step].Op == "select":
+		a.say(fmt.Sprintf("In the last choice before the failure, at %s, %s's %s.", e.cite(step), e.actor(step), e.action(step)), step)
+	case e.Steps[step].Op == "cas failed":
+		from := e.source(step)
+		a.say(fmt.Sprintf("%s's compare-and-swap at %s fails, because %s made %s at %s.",
+			e.actor(step), e.cite(step), e.actor(from), e.valued(step, e.Steps[step].Read), e.cite(from)), from, step)
+	default:
+		from := e.source(step)
+		a.say(fmt.Sprintf("Shortly before the failure, %s passes from %s at %s to %s at %s.",
+			e.valued(step, e.Steps[step].Read), e.actor(from), e.cite(from), e.actor(step), e.cite(step)), from, step)
+	}
+}
+
+// gap returns the first time that a function unlocks and, further down, locks again,
+// with another thread's lock in between.
+func (e execution) gap() (unlock, intruder, lock int) {
+	unlocks, locks := map[[2]int]int{}, map[int]int{} // the latest: by thread and location, and by location
+	for i := range e.Steps {
+		switch s := &e.Steps[i]; {
+		case s.Location == trace.None || s.Library != "" || s.Text != "":
+		case strings.HasSuffix(s.Op, "Unlock"):
+			unlocks[[2]int{s.Thread, s.Location}] = i
+		case strings.HasSuffix(s.Op, "Lock"):
+			unlock, ok := unlocks[[2]int{s.Thread, s.Location}]
+			if at := e.Steps[unlock].Source; ok && locks[s.Location] > unlock && at.Function == s.Source.Function && at.Line < s.Source.Line {
+				return unlock, locks[s.Location], i
+			}
+			locks[s.Location] = i
+		}
+	}
+	return trace.None, trace.None, trace.None
+}
+
+func (e execution) valued(step int, value string) string {
+	if value == "" {
+		return e.subject(step)
+	}
+	return e.subject(step) + " = " + brief(value)
+}
+
+// interference returns the first write that a thread makes without another look, after
+// a second thread has changed what it read.
+func (e execution) interference() (read, change, write int) {
+	type look struct{ read, change int }
+	looks := make([]map[int]look, len(e.Locations)) // by location and thread
+	for i := range e.Steps {
+		s := &e.Steps[i]
+		if s.Location == trace.None || s.Library != "" {
+			continue
+		}
+		if looks[s.Location] == nil {
+			looks[s.Location] = map[int]look{}
+		}
+		switch byThread := looks[s.Location]; {
+		case onlyReads(s):
+			byThread[s.Thread] = look{i, trace.None}
+		case s.Written != "" || s.Op == "write":
+			if own, ok := byThread[s.Thread]; ok && own.change != trace.None && s.Op != "cas" {
+				return own.read, own.change, i
+			}
+			delete(byThread, s.Thread)
+			for thread, other := range byThread {
+				byThread[thread] = look{other.read, i}
+			}
+		}
+	}
+	return trace.None, trace.None, trace.None
+}
