@@ -13,6 +13,7 @@ func init() {
 	here := reflect.TypeFor[T]().PkgPath()
 	sim.HideFrames(here + ".(*")
 	sim.HideFrames(here + ".simulateWhole")
+	sim.HideFrames("testing.")
 	sim.HideFrames(strings.TrimSuffix(here, "internal/harness") + "stress.(*T).")
 	sim.HideFrames(strings.TrimSuffix(here, "internal/harness") + "stress.Run.")
 	sim.HideFrames("github.com/stretchr/testify/")

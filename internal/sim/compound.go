@@ -3,6 +3,7 @@ package sim
 import (
 	"cmp"
 	"reflect"
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -30,8 +31,15 @@ func (t *Thread) Begin(name string) *Compound {
 		return nil
 	}
 	defer t.Enter().Leave()
+	if stack := callers(); t.run.tracer.caller(stack).stack == nil && byTesting(stack) {
+		name = ""
+	}
 	t.compound = &Compound{thread: t, name: name, location: trace.None}
 	return t.compound
+}
+
+func byTesting(stack []uintptr) bool {
+	return slices.ContainsFunc(sourcesOf(stack), func(s trace.Source) bool { return strings.HasPrefix(s.Function, "testing.tRunner") })
 }
 
 // Describe sets the text that follows the name.

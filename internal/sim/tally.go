@@ -6,6 +6,7 @@ import (
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/arena"
 	"github.com/viewfront/viewfront/internal/sim/gate"
+	"github.com/viewfront/viewfront/internal/sim/site"
 )
 
 // A stress body may keep a tally: a variable of the test, which the test reads when the
@@ -32,6 +33,16 @@ func WatchTallies(f func()) {
 func (t *Thread) Tallies(p unsafe.Pointer) bool {
 	r := t.run
 	return r.Keep && r.memory.find(p) == graph.NoLoc && t.number == 0 && r.alone(t)
+}
+
+// MayTally notes that t is about to write to p by way of sync/atomic.
+func (t *Thread) MayTally(p unsafe.Pointer) {
+	if address := uintptr(p); !t.run.OrdinaryGo && !arena.Contains(address) {
+		defer t.Enter().Leave()
+		if _, actor := site.Caller(); actor == site.User {
+			t.run.shadow.old.enter(address&^(granule-1), nil).byUser = true
+		}
+	}
 }
 
 // noteUndone takes down the ordinary writes that the log is about to take back.

@@ -248,6 +248,9 @@ func (t *Thread) Fail(kind trace.Kind, message string) {
 	defer t.Enter().Leave()
 	if kind == trace.Assertion {
 		t.excuse()
+		if gate.Hooks.Measured {
+			t.Refuse("memory statistics differ under simulation, and an assertion fails after they are read")
+		}
 	}
 	t.failAt(callers(), kind, strings.Clone(message))
 }

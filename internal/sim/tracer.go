@@ -279,6 +279,9 @@ func (tr *tracer) race(earlier, later int) string {
 			verb = "atomic " + verb
 		}
 		message += fmt.Sprintf("\n%s by %s%s", verb, step.thread.label(), at(step.Source))
+		if step.Source.File == "" && step.Op == "write" {
+			message += " when its test ends" // only package testing writes with no line of the user's
+		}
 		if step.Caller.File != "" && step.Caller != step.Source {
 			message += ", called" + at(step.Caller)
 		}

@@ -14,6 +14,9 @@ func atomicWord(op uint8, p unsafe.Pointer, size uintptr, a, b uint64) uint64 {
 		defer t.Enter().Leave()
 		return gate.Hooks.NativeAtomic(op, p, size, a, b)
 	}
+	if op != gate.AtomicLoad {
+		sim.Running().MayTally(p)
+	}
 	if size == 4 {
 		return uint64(apply(sim.Running(), op, (*int32)(p), int32(a), int32(b)))
 	}
