@@ -129,6 +129,9 @@ func changingHook(p unsafe.Pointer, size uintptr) {
 	defer t.Enter().Leave()
 	if size != 0 {
 		t.changes(uintptr(p))
+		if isOldHook(p) { // the write may come after other hooks
+			t.run.undo.saveAll(t.run, uintptr(p), size)
+		}
 		t.beginWrite(uintptr(p), size, false, true)
 	}
 }

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -31,6 +32,7 @@ const (
 	mostAfterEnd = 256
 
 	// See pace.
+	longBusy      = 40_000
 	leastPatience = 512
 	patiences     = 5
 )
@@ -176,11 +178,20 @@ func (r *Run) givesUp(now int64, oneOff, paused bool) bool {
 	return !oneOff && !paused && (i.still > mostPeriodic || i.still > fewPeriodic && now-i.stillSince > testTimeout)
 }
 
-// pace keeps a thread that never blocks from holding up the clock. When a sample has run
-// into the step limit that way, the later ones pause each thread after so many steps in
+// pace keeps a thread that never blocks from holding up the clock. When a sample has
+// seen one, the later ones pause each thread after so many steps in
 // a phase, until the next. That leaves executions out, so an exhaustive search never does it.
 func (t *Thread) pace() {
-	if !gate.Linked || t.steps-t.atPhase < max(t.patience, leastPatience) {
+	if !gate.Linked {
+		return
+	}
+	if r := t.run; t.steps-t.atPhase >= t.suspicion+longBusy && r.lessons.patience == 0 && r.samples() && r.tracer == nil {
+		if t.suspicion += longBusy; r.starved() {
+			r.lessons.patience = 1
+			t.stop(errStarved)
+		}
+	}
+	if t.steps-t.atPhase < max(t.patience, leastPatience) {
 		return
 	}
 	if t.patience == 0 {
@@ -194,6 +205,8 @@ func (t *Thread) pace() {
 	t.Block(t.Point(), "the others to catch up")
 	t.paused = false
 }
+
+var errStarved = errors.New("a busy thread keeps the time from passing")
 
 // starved reports whether a thread might go on if the busy ones were paused.
 func (r *Run) starved() bool {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/engine/search"
-	"github.com/viewfront/viewfront/internal/sim/gate"
 )
 
 // Lessons are what a search has found out about its program, and now assumes in every
@@ -40,9 +39,8 @@ func (r *relearn) Error() string {
 }
 
 // learn reports whether the search should start again after err.
-func (e *exploration) learn(r *Run, err error) bool {
-	if errors.As(err, new(*search.StepLimitError)) && gate.Linked && e.samples() && e.lessons.patience == 0 && r.sync() == nil && r.starved() {
-		e.lessons.patience = 1
+func (e *exploration) learn(err error) bool {
+	if errors.Is(err, errStarved) {
 		return true
 	}
 	return errors.As(err, new(*relearn)) && e.Claim == nil

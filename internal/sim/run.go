@@ -81,6 +81,9 @@ func (r *Run) mixes() bool { return gate.Linked || r.OrdinaryGo }
 // Threads returns the execution's threads so far, in order of creation.
 func (r *Run) Threads() []*Thread { return r.live }
 
+// Phase returns how often time has passed with no thread able to move.
+func (r *Run) Phase() int { return r.phase }
+
 // Spawned reports whether the execution has had more than one thread.
 func (r *Run) Spawned() bool { return r.spawned }
 

@@ -231,7 +231,7 @@ func (e *exploration) explore(ctx context.Context) Result {
 	for {
 		r := newRun(e)
 		stats, err := e.search(ctx, r)
-		if !e.learn(r, err) && !e.abandonSymmetry(err) {
+		if !e.learn(err) && !e.abandonSymmetry(err) {
 			return e.judge(ctx, r, stats, err)
 		}
 		r.close()

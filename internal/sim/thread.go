@@ -72,6 +72,7 @@ type threadState struct {
 	offers    map[uint64]int
 	solo      int // the steps that it may still make without events
 	wasSolo   bool
+	suspicion int // see pace
 	patience  int
 	probe     *probe
 	printed   string

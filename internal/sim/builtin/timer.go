@@ -29,6 +29,7 @@ type setting struct {
 	when, period int64
 	setter       sim.Token
 	firm         bool // it does not fire early
+	droppedIn    int  // a phase, after which every thread knows of it
 	dropped      bool // looked at only when every thread is blocked
 }
 
@@ -123,7 +124,7 @@ func setTimer(handle unsafe.Pointer, when, period int64) bool {
 	}
 	old := (*setting)(sim.SwapPointer(g.Thread, &t.cell, unsafe.Pointer(s), sim.Serial))
 	if old != nil {
-		old.dropped = true
+		old.dropped, old.droppedIn = true, g.Run().Phase()
 	}
 	// A goroutine that sets a timer for itself may only be polling.
 	if t.Chan == nil || t.waiter != g {
@@ -170,7 +171,7 @@ func (t *timer) await(s **setting) (fired bool) {
 	mine.early(g)
 	for g.clock() < mine.when {
 		g.blockUntil(g.Point(), "its time", sim.Alarm{When: mine.when, Dropped: &mine.dropped})
-		if mine.dropped { // a barrier has just passed, so that is known
+		if mine.dropped && mine.droppedIn < g.Run().Phase() {
 			return false
 		}
 	}

@@ -31,7 +31,7 @@ type Local struct {
 	Effects   uint64  // counts the changes that it has made out of the hooks' sight
 	Mallocs   uint64
 	Bytes     uint64
-	Measured bool // it has asked for those two
+	Measured  bool // it has asked for those two
 }
 
 // Calls are the simulator's answers to the hooks. Each is made by simulated code.
