@@ -193,11 +193,17 @@ func (t *Thread) BlockUntil(since Point, why string, alarm Alarm) {
 	t.alarm = Alarm{}
 }
 
-// excuse is called before an assertion fails. It does not return if that needed a timer
-// to overtake a thread by more than the slack, or came from a timer long after the test.
+// excused reports whether t is where it is only because a timer overtook a thread by more
+// than the slack, or fired long after the test.
+func (t *Thread) excused() bool {
+	_, _, late := t.jumps()
+	return late > int64(t.run.Slack) || t.run.idling.longAfter
+}
+
+// excuse is called before an assertion fails, and does not return if that is excused.
 func (t *Thread) excuse() {
 	r := t.run
-	if _, _, late := t.jumps(); late <= int64(r.Slack) && !r.idling.longAfter {
+	if !t.excused() {
 		return
 	}
 	// The other threads go on, since what they do may lead the search elsewhere.

@@ -57,7 +57,7 @@ func Install(b Builtins) {
 		t.printed = text
 		t.Note(strings.TrimSuffix(text, "\n"))
 	}
-	h.FailTest = failTestHook
+	h.FailTest, h.Excused = failTestHook, func() bool { return Running().excused() }
 }
 
 func exitHook() {
