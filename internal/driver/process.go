@@ -142,7 +142,10 @@ func (j *job) command(shared bool, scratch string) *exec.Cmd {
 	})
 	cmd := exec.Command(j.pkg.Binary, o.arguments(j.test.Name)...)
 	cmd.Dir = j.pkg.Dir
-	cmd.Env = append(cmd.Environ(), harness.SettingsVariable+"="+string(settings), "TMPDIR="+scratch)
+	cmd.Env = append(cmd.Environ(), harness.SettingsVariable+"="+string(settings), harness.ScratchVariable+"="+scratch)
+	for _, name := range []string{"TMPDIR", "TMP", "GOTMPDIR"} {
+		cmd.Env = append(cmd.Env, name+"="+scratch)
+	}
 	cmd.Env = append(cmd.Env, o.Env...)
 	if o.Deep {
 		cmd.Env = append(cmd.Env, "VIEWFRONT_DEEP=1")

@@ -14,6 +14,7 @@ import (
 	"github.com/viewfront/viewfront/internal/sim"
 	"github.com/viewfront/viewfront/internal/sim/builtin"
 	"github.com/viewfront/viewfront/internal/sim/gate"
+	"github.com/viewfront/viewfront/internal/sim/outside"
 )
 
 // In a build with hooks, package testing hands each top-level test to runTest.
@@ -37,11 +38,15 @@ func install() {
 	os.Getenv("")
 
 	builtin.Install()
+	outside.Install(os.Getenv(ScratchVariable))
 	builtin.TakeSetup()
 	gate.Hooks.RunTest, gate.Hooks.EndTest = runTest, endTest
 	gate.Hooks.BeginSubtest, gate.Hooks.EndSubtest = beginSubtest, endSubtest
 	gate.Hooks.RealSync = os.Getenv(RealSyncVariable) != ""
 }
+
+// ScratchVariable names a folder that is this process's alone. Simulated code may write only there.
+const ScratchVariable = "VIEWFRONT_SCRATCH"
 
 // RealSyncVariable, if set, has package sync's own code simulated in place of the models
 // of it. It is for testing those models.

@@ -65,3 +65,46 @@ func (l *library) wrapClearing(out files) error {
 	}
 	return err
 }
+
+// inGo lists the packages whose assembly reads or writes their callers' memory, and
+// that have the same code in Go, which is watched. The arithmetic of public keys stays
+// in assembly, since it works on its own copies.
+var inGo = []string{
+	"crypto/md5", "crypto/sha1", "crypto/internal/fips140/aes", "crypto/internal/fips140/aes/gcm",
+	"crypto/internal/fips140/sha256", "crypto/internal/fips140/sha3", "crypto/internal/fips140/sha512",
+	"crypto/internal/fips140/subtle", "math/big", "vendor/golang.org/x/crypto/chacha20",
+	"vendor/golang.org/x/crypto/chacha20poly1305", "vendor/golang.org/x/crypto/internal/poly1305",
+}
+
+var (
+	constraint = regexp.MustCompile(`(?m)^//go:build .*`)
+	pureTag    = regexp.MustCompile(`\b(purego|math_big_pure_go)\b`)
+)
+
+// avoidAssembly builds the packages of inGo as their own tag would. Setting that tag
+// would change the user's packages too.
+func (l *library) avoidAssembly(out files) error {
+	for _, pkg := range inGo {
+		dir := filepath.Join(l.root, filepath.FromSlash(pkg))
+		entries, err := os.ReadDir(dir)
+		if err != nil {
+			return err
+		}
+		for _, entry := range entries {
+			path := filepath.Join(dir, entry.Name())
+			if ext := filepath.Ext(path); ext != ".go" && ext != ".s" || strings.HasSuffix(path, "_test.go") {
+				continue
+			}
+			text, patched := out[path]
+			if !patched {
+				if text, err = os.ReadFile(path); err != nil {
+					return err
+				}
+			}
+			if line := constraint.Find(text); pureTag.Match(line) {
+				out[path] = bytes.Replace(text, line, pureTag.ReplaceAll(line, []byte(tag)), 1)
+			}
+		}
+	}
+	return nil
+}

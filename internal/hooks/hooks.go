@@ -50,7 +50,8 @@ func patch(root string) (files, error) {
 		}
 	}
 	out[filepath.Join(root, "runtime", "sim_table.go")] = []byte(strings.Replace(gate.Source, "package gate", "package runtime", 1))
-	errs = append(errs, eachFile(injected, func(name string, text []byte) {
+	out[filepath.Join(root, "syscall", "sim_world.go")] = []byte(strings.Replace(gate.WorldSource, "package gate", "package syscall", 1))
+	errs = append(errs, l.avoidAssembly(out), eachFile(injected, func(name string, text []byte) {
 		out[filepath.Join(root, strings.TrimSuffix(strings.TrimPrefix(name, "inject/"), ".txt"))] = text
 	}), eachFile(internal.Source, func(name string, text []byte) {
 		if strings.HasSuffix(name, "_test.go") || strings.Contains(name, "/testdata/") || path.Ext(name) == ".s" {

@@ -58,9 +58,9 @@ func (l *library) functions(pkg, hint string, visit func(*source, *ast.FuncDecl)
 			continue
 		}
 		if s.syntax == nil {
-			if s.syntax, err = parser.ParseFile(token.NewFileSet(), s.path, s.text, parser.SkipObjectResolution|parser.ParseComments); err != nil {
-				return err
-			}
+			// A newer Go may have syntax that this parser complains of, such as generic
+			// methods. It still finds the functions, and the compiler will judge the rest.
+			s.syntax, _ = parser.ParseFile(token.NewFileSet(), s.path, s.text, parser.SkipObjectResolution|parser.ParseComments|parser.AllErrors)
 		}
 		for _, declaration := range s.syntax.Decls {
 			if f, ok := declaration.(*ast.FuncDecl); ok {
@@ -75,7 +75,7 @@ func (l *library) functions(pkg, hint string, visit func(*source, *ast.FuncDecl)
 func (l *library) place(h hook) error {
 	placed := false
 	err := l.functions(h.pkg, " "+h.function[strings.IndexByte(h.function, '.')+1:], func(s *source, f *ast.FuncDecl) {
-		if f.Body == nil || nameOf(f) != h.function {
+		if f.Body == nil || nameOf(f) != h.function || h.file != "" && h.file != filepath.Base(s.path) {
 			return
 		}
 		at := f.Body.Lbrace + 1

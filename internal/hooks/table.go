@@ -9,6 +9,8 @@ type hook struct {
 	pkg, function, code string
 	// after is set for code that is deferred in effect: it goes at the function's end.
 	after bool
+	// file, if set, is the only one to put it in.
+	file string
 }
 
 // divert runs code if the caller is simulated.
@@ -61,7 +63,7 @@ func draw(pkg, method, source, result string) hook {
 
 // table holds every private name of the standard library that a hook depends on,
 // apart from those in the files under inject.
-var table = [][]hook{residents, goroutines, memory, channels, locks, clocks, randomness, caches, tests, process}
+var table = [][]hook{residents, goroutines, memory, channels, locks, clocks, randomness, caches, tests, process, systemCalls, signals, ends, network, buffers}
 
 // These come first in their functions, since a resident may be simulated when they end.
 var residents = []hook{

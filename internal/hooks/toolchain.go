@@ -17,6 +17,9 @@ var (
 	architectures = []string{"amd64", "arm64"}
 )
 
+// tag is set in every build with hooks.
+const tag = "vfhooks"
+
 // Toolchain is the Go that builds the tests, in the words of "go env -json".
 type Toolchain struct {
 	GOROOT, GOVERSION, GOMODCACHE, GOARCH string
@@ -49,7 +52,7 @@ func Prepare(t Toolchain, scratch, cache string) (*Build, error) {
 		return nil, fmt.Errorf("the standard library in %s cannot be hooked: %w", t.GOROOT, err)
 	}
 	b := &Build{
-		Go: filepath.Join(t.GOROOT, "bin", "go"), Tag: "vfhooks", Overlay: map[string]string{},
+		Go: filepath.Join(t.GOROOT, "bin", "go"), Tag: tag, Overlay: map[string]string{},
 		Env:   []string{"GOROOT=" + root, "GOTOOLCHAIN=local", "CGO_ENABLED=0"},
 		Flags: []string{"-race=false", "-trimpath=false", "-cover=false", "-gcflags=all=-race -d=checkptr=0", "-gcflags=" + carriedPath + "...="},
 	}

@@ -24,8 +24,9 @@ type Builtins struct {
 var hooked struct {
 	sync.Mutex
 	Builtins
-	running *Thread
-	broken  string // why no more can be simulated in this process
+	undoOutside func()
+	running     *Thread
+	broken      string // why no more can be simulated in this process
 }
 
 // Running returns the thread on whose behalf a hook has been called.

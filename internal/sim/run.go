@@ -213,6 +213,7 @@ func (r *Run) unwind() {
 		}
 		r.undo.apply()
 		arena.Reset()
+		hooked.undoOutside()
 		carriers.used = 0
 	}
 	r.shadow.reset()

@@ -10,3 +10,8 @@ import _ "embed"
 //
 //go:embed table.go
 var Source string
+
+// WorldSource is the declaration of World, for the side of package syscall.
+//
+//go:embed world.go
+var WorldSource string

@@ -11,3 +11,8 @@ const Linked = true
 //
 //go:linkname Hooks runtime.Sim
 var Hooks Table
+
+// Outside is the table in package syscall.
+//
+//go:linkname Outside syscall.SimWorld
+var Outside World

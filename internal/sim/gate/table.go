@@ -91,6 +91,8 @@ type Calls struct {
 	Finalizer func()
 	Collect   func()
 	Print     func(text string)
+	// Foreign comes before a call of the library of macOS or Windows.
+	Foreign func()
 
 	// RunTest is given each top-level test's T, natively, with the two ways to run it.
 	RunTest func(t any, simulated, native func())
@@ -121,6 +123,8 @@ type Services struct {
 	Switch  func(coro unsafe.Pointer)
 	StackOf func(coro unsafe.Pointer, pcs []uintptr) int
 	Callers func(pcs []uintptr) int // by frame pointers
+	// Inspect stops the world to find where a running carrier is.
+	Inspect func(g uintptr, pcs []uintptr) (n int, inSystemCall bool)
 	// MapAt maps zeroed memory at an address, if that is free.
 	MapAt func(address, size uintptr) bool
 	// Extent returns the heap object or the data segment around an address, or zeros.

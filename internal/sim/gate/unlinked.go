@@ -7,3 +7,6 @@ const Linked = false
 
 // Hooks is the runtime's table.
 var Hooks Table
+
+// Outside is the table in package syscall.
+var Outside World
