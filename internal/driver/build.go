@@ -21,6 +21,7 @@ type Package struct {
 	Dir        string // where its tests run
 	Binary     string // set by Build
 	Tests      []Test
+	Refusal    string // why none of them can be simulated, if so
 }
 
 // Test is a top-level test.
@@ -40,6 +41,8 @@ type BuildSpec struct {
 	Flags   []string // such as -tags, -overlay and -modfile
 	Env     []string // added to the environment
 	TempDir string   // for binaries and the go command's own files; the caller removes it
+
+	overlay map[string]string
 }
 
 // TagsFlag returns the -tags flag for the comma-separated lists, together with

@@ -39,11 +39,36 @@ func (s BuildSpec) WithHooks(ctx context.Context) (BuildSpec, error) {
 	if err != nil {
 		return s, err
 	}
+	s.overlay = users
+	return s.replacing(build.Overlay)
+}
+
+// WithFiles returns the spec for a build in which some paths have other texts.
+func (s BuildSpec) WithFiles(texts map[string][]byte) (BuildSpec, error) {
+	if len(texts) == 0 {
+		return s, nil
+	}
+	dir, err := os.MkdirTemp(s.TempDir, "edited")
 	replace := map[string]string{}
-	maps.Copy(replace, users)
-	maps.Copy(replace, build.Overlay)
-	overlay, err := writeOverlay(s.TempDir, replace)
-	s.Flags = append(s.Flags, "-overlay="+overlay)
+	for path, text := range texts {
+		if err == nil {
+			replace[path] = filepath.Join(dir, fmt.Sprint(len(replace), "_", filepath.Base(path)))
+			err = os.WriteFile(replace[path], text, 0o600)
+		}
+	}
+	if err != nil {
+		return s, err
+	}
+	return s.replacing(replace)
+}
+
+// replacing adds to the overlay. The go command heeds only the last such flag.
+func (s BuildSpec) replacing(more map[string]string) (BuildSpec, error) {
+	all := map[string]string{}
+	maps.Copy(all, s.overlay)
+	maps.Copy(all, more)
+	path, err := writeOverlay(s.TempDir, all)
+	s.overlay, s.Flags = all, append(slices.Clone(s.Flags), "-overlay="+path)
 	return s, err
 }
 

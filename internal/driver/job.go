@@ -60,6 +60,11 @@ func (j *job) finished() bool {
 func (j *job) lead(ctx context.Context) {
 	defer close(j.done)
 	defer j.dismiss()
+	if reason := j.pkg.Refusal; reason != "" {
+		r := harness.Result{Verdict: harness.Refused, Reason: reason}
+		j.rows, j.ended = []Row{{Package: j.pkg.ImportPath, Test: j.test.Name, Model: j.options.firstModel(), Result: r}}, time.Now()
+		return
+	}
 	if o := &j.options; j.test.Whole && o.Shards > 1 {
 		if owner := harness.ShardOf(j.pkg.ImportPath+" "+j.test.Name, o.Shards); owner != o.Shard {
 			r := harness.Result{Verdict: harness.Verified, Reason: harness.SearchedBy(owner, o.Shards)}

@@ -4,10 +4,12 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
 
+	"github.com/viewfront/viewfront/internal/sim/gate"
 	"github.com/viewfront/viewfront/internal/sim/goroutine"
 )
 
@@ -89,7 +91,9 @@ func (e *exploration) watch(ctx context.Context) Result {
 		default:
 			continue
 		}
-		e.pulse.abandoned.Store(true)
+		if e.pulse.abandoned.Store(true); gate.Linked {
+			hooked.broken = "an earlier search was given up, since " + result.Reason
+		}
 		return result
 	}
 }
@@ -99,6 +103,9 @@ func (p *pulse) stalled() (goroutine.Dump, bool) {
 	t := p.running.Load()
 	if !p.suspect.Swap(true) || t == nil {
 		return goroutine.Dump{}, false
+	}
+	if gate.Linked {
+		return t.inspect()
 	}
 	var id uint64
 	registry.Lock()
@@ -111,4 +118,18 @@ func (p *pulse) stalled() (goroutine.Dump, bool) {
 	dump, ok := goroutine.Find(id)
 	// A thread in this state has handed over to the search, or to a stray from iter.Pull.
 	return dump, ok && (!strings.HasPrefix(dump.State, "coroutine") || p.stray.Load() != nil)
+}
+
+// inspect describes t's carrier, which stack dumps leave out, if that is running.
+func (t *Thread) inspect() (goroutine.Dump, bool) {
+	if hooked.running != t {
+		return goroutine.Dump{}, false
+	}
+	var pcs [stackDepth]uintptr
+	n, inSystemCall := gate.Hooks.Inspect(t.carrier.g, pcs[:])
+	dump := goroutine.Dump{State: "running", Frames: slices.DeleteFunc(sourcesOf(pcs[:n]), inLibrary)}
+	if inSystemCall {
+		dump.State = "in a system call"
+	}
+	return dump, true
 }

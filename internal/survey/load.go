@@ -28,6 +28,7 @@ type listed struct {
 	Export                    string
 	Standard, DepOnly         bool
 	GoFiles, CgoFiles         []string
+	SFiles, IgnoredGoFiles    []string
 	TestGoFiles, XTestGoFiles []string
 	Imports, Deps             []string
 	ImportMap                 map[string]string
@@ -79,7 +80,7 @@ type listing struct {
 }
 
 func list(ctx context.Context, spec driver.BuildSpec, patterns []string, flags ...string) (*listing, error) {
-	const fields = "ImportPath,Dir,ForTest,Export,Standard,DepOnly,GoFiles,CgoFiles,TestGoFiles,XTestGoFiles,Imports,Deps,ImportMap,Module,Error,DepsErrors"
+	const fields = "ImportPath,Dir,ForTest,Export,Standard,DepOnly,GoFiles,CgoFiles,SFiles,IgnoredGoFiles,TestGoFiles,XTestGoFiles,Imports,Deps,ImportMap,Module,Error,DepsErrors"
 	args := slices.Concat([]string{"list", "-e", "-deps", "-test", "-json=" + fields}, flags, spec.Flags, []string{"--"}, patterns)
 	out, err := spec.Go(ctx, args...)
 	if err != nil {

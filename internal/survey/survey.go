@@ -30,6 +30,7 @@ type Survey struct {
 	Packages []driver.Package // those with tests of the selection
 	spec     driver.BuildSpec
 	files    []*file
+	unseen   unseenCode
 }
 
 // Take surveys the packages that match the patterns. spec must set the tag vmem.
@@ -43,8 +44,17 @@ func Take(ctx context.Context, spec driver.BuildSpec, patterns []string, selecti
 	if err != nil {
 		return Survey{}, err
 	}
+	var s Survey
+	if s.unseen, err = all.findUnseen(spec); err != nil {
+		return Survey{}, err
+	}
+	if s.spec, err = spec.WithFiles(s.unseen.overlay); err != nil {
+		return Survey{}, err
+	}
+	if s.Packages, err = all.takeRefused(s.unseen, selection); err != nil {
+		return Survey{}, err
+	}
 	tested, broken := all.tested()
-	s := Survey{spec: spec}
 	stressing, err := s.findStressTests(ctx, slices.DeleteFunc(slices.Clone(tested), func(root string) bool { return !all.linksStress(root) }))
 	errs := []error{broken, err}
 	for _, root := range tested {
@@ -86,8 +96,11 @@ func (s Survey) Build(ctx context.Context, o driver.Options) ([]driver.Package, 
 	selected := slices.DeleteFunc(slices.Clone(s.Packages), func(p driver.Package) bool {
 		return !slices.ContainsFunc(p.Tests, func(t driver.Test) bool { return o.Selects(t.Name) })
 	})
+	selected, refused := splitRefused(selected)
 	if len(selected) == 0 {
-		return nil, nil
+		return refused, nil
 	}
-	return driver.Build(ctx, s.spec, selected)
+	built, err := driver.Build(ctx, s.spec, selected)
+	err = errors.Join(err, s.unseen.refuseLinked(built))
+	return append(built, refused...), err
 }

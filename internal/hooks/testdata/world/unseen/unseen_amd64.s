@@ -1,0 +1,30 @@
+#include "textflag.h"
+
+#define ADD_ONE(p) \
+	LOCK; INCQ (p)
+
+TEXT ·sum(SB), NOSPLIT, $0-24
+	MOVQ a+0(FP), AX
+	ADDQ b+8(FP), AX
+	MOVQ AX, ret+16(FP)
+	RET
+
+TEXT ·first(SB), NOSPLIT, $0-32
+	MOVQ values+0(FP), AX
+	MOVQ (AX), AX
+	MOVQ AX, ret+24(FP)
+	RET
+
+TEXT ·increment(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	INCQ (AX)
+	RET
+
+TEXT ·count(SB), NOSPLIT, $0-0
+	INCQ ·calls(SB)
+	RET
+
+TEXT ·atomicIncrement(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	ADD_ONE(AX)
+	RET
