@@ -15,6 +15,7 @@ import (
 	"go/token"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -36,7 +37,9 @@ type Finding struct {
 
 // In reports whether a test binary has the function.
 func (f Finding) In(binary []byte) bool {
-	return bytes.Contains(binary, []byte(f.Symbol+"\x00")) || bytes.Contains(binary, []byte(f.Symbol+"["))
+	const instance = `\[[^\x00]*\]`
+	pattern := strings.ReplaceAll(regexp.QuoteMeta(f.Symbol), regexp.QuoteMeta("[...]"), instance)
+	return regexp.MustCompile(pattern + `(` + instance + `)?(\.abi0)?\x00`).Match(binary)
 }
 
 func reason(cause string, at token.Position, detail string) string {
