@@ -2,6 +2,7 @@ package harness
 
 import (
 	"context"
+	"hash/crc32"
 	"os"
 	"reflect"
 	"strconv"
@@ -36,6 +37,7 @@ func install() {
 	// These read the outside world when they are first used, which should be once.
 	time.Now().Zone()
 	os.Getenv("")
+	crc32.ChecksumIEEE(nil) // tokens need its tables while an execution stands still
 
 	builtin.Install()
 	outside.Install(os.Getenv(ScratchVariable))

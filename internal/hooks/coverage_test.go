@@ -47,6 +47,9 @@ func TestOtherToolchainsAreRefused(t *testing.T) {
 // sleeps matches the functions by which the runtime lets a goroutine wait.
 var sleeps = regexp.MustCompile(`^(gopark|goparkunlock|semacquire1|notetsleepg|entersyscallblock|coroswitch)$`)
 
+// uninstrumented holds the runtime's packages that take slices, and that others may import.
+var uninstrumented = []string{"internal/bytealg", "internal/byteorder", "internal/chacha8rand", "internal/strconv"}
+
 // gaps lists the places in a standard library that could block or write memory out of the hooks' sight.
 func gaps(t *testing.T, root string, hooks []hook) map[string]bool {
 	patched, err := patch(root)
@@ -85,6 +88,16 @@ func gaps(t *testing.T, root string, hooks []hook) map[string]bool {
 			}
 			if bytes.Contains(text, []byte("\nTEXT")) {
 				found["assembly "+pkg] = true
+			}
+		case path.Ext(name) == ".go" && !strings.HasSuffix(name, "_test.go"):
+			text, ok := patched[file]
+			if !ok {
+				text, err = os.ReadFile(file)
+			}
+			for _, imported := range uninstrumented {
+				if bytes.Contains(text, []byte(`"`+imported+`"`+"\n")) && built(file) {
+					found["imports "+pkg+" "+imported] = true
+				}
 			}
 		case entry.IsDir() && name != "runtime":
 			err = l.functions(name, "//go:norace", func(s *source, f *ast.FuncDecl) {

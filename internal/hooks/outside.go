@@ -85,7 +85,7 @@ var network = []hook{
 	refuseLookup("LookupAddr", "$2"),
 }
 
-// buffers describes the reads that the library makes in assembly. See also [library.avoidAssembly].
+// buffers describes the accesses that the library makes in assembly or in the runtime's packages. See also [library.avoidAssembly].
 var buffers = []hook{
 	divert("bytes", "Compare", "return simCompare($1, $2)"),
 	divert("bytes", "Count", "simReads($1); simReads($2)"),
@@ -95,4 +95,11 @@ var buffers = []hook{
 	divert("bytes", "LastIndexByte", "return simLastIndex($1, []byte{$2})"),
 	divert("hash/crc32", "update", "simrt.SimAnnotate(simunsafe.Pointer(simunsafe.SliceData($3)), len($3), $pc, 0)"),
 	divert("hash/maphash", "rthash", "simrt.SimAnnotate(simunsafe.Pointer(simunsafe.SliceData($1)), len($1), $pc, 0)"),
+	stirs("ChaCha8.Seed"), stirs("ChaCha8.Uint64"), stirs("ChaCha8.UnmarshalBinary"),
+}
+
+// stirs describes a method's write to a generator's state, which is the runtime's type.
+func stirs(method string) hook {
+	const state = "simunsafe.Pointer(&$0.state)"
+	return divert("math/rand/v2", method, "simrt.SimAnnotate("+state+", int(simunsafe.Sizeof($0.state)), $pc, simrt.Writes); simrt.SimKeep("+state+", simunsafe.Sizeof($0.state))")
 }

@@ -26,7 +26,7 @@ var hooked struct {
 	Builtins
 	undoOutside func()
 	running     *Thread
-	broken      string // why no more can be simulated in this process
+	broken      *Result // of every search, once a thread has been given up
 }
 
 // Running returns the thread on whose behalf a hook has been called.

@@ -141,8 +141,8 @@ type Result struct {
 
 // Explore runs body as the main thread of each execution that the search visits.
 func Explore(ctx context.Context, o Options, body func(*Thread)) Result {
-	if hooked.broken != "" {
-		return Result{Verdict: Refused, Reason: hooked.broken}
+	if hooked.broken != nil {
+		return *hooked.broken
 	}
 	defer takeRuntime()()
 	e := newExploration(o, body)
@@ -209,7 +209,7 @@ func takeRuntime() (free func()) {
 	hooked.Lock()
 	holdCollector()
 	return func() {
-		if hooked.broken == "" {
+		if hooked.broken == nil {
 			releaseCollector()
 		}
 		hooked.Unlock()

@@ -19,6 +19,7 @@ const (
 	watchTick    = 500 * time.Millisecond
 	blockedTicks = 6  // on something real, such as a channel
 	busyTicks    = 20 // in a loop with no operation in it
+	lateTicks    = 4  // likewise, once its time is up
 )
 
 // pulse is what other goroutines may know of a search.
@@ -86,13 +87,13 @@ func (e *exploration) watch(ctx context.Context) Result {
 		case blocked >= blockedTicks:
 			result.Verdict = Refused
 			result.Reason = fmt.Sprintf("a thread is blocked outside the simulator (%s)%s", dump.State, where)
-		case still >= busyTicks || ctx.Err() != nil && still > 1:
+		case still >= busyTicks || ctx.Err() != nil && still >= lateTicks:
 			result.Reason = "a thread ran on and on without touching simulated memory" + where
 		default:
 			continue
 		}
 		if e.pulse.abandoned.Store(true); gate.Linked {
-			hooked.broken = "an earlier search was given up, since " + result.Reason
+			hooked.broken = &Result{Verdict: result.Verdict, Reason: result.Reason}
 		}
 		return result
 	}

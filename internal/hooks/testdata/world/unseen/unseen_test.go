@@ -6,6 +6,8 @@ import (
 	"crypto/sha256"
 	"hash/crc32"
 	"math/big"
+	"math/rand/v2"
+	"strconv"
 	"sync"
 	"testing"
 	"unsafe"
@@ -94,4 +96,21 @@ func TestBigNumber(t *testing.T) {
 	words := []big.Word{1, 2, 3}
 	n := new(big.Int).SetBits(words)
 	both(func() { words[1]++ }, func() { new(big.Int).Add(n, n) })
+}
+
+// want race
+func TestAppendNumber(t *testing.T) { both(change, func() { strconv.AppendInt(data[40:40], 7, 10) }) }
+
+var generator = rand.NewChaCha8([32]byte{})
+
+// want race
+func TestGenerator(t *testing.T) { both(func() { generator.Uint64() }, func() { generator.Uint64() }) }
+
+// want verified
+func TestGeneratorIsPutBack(t *testing.T) {
+	if generator.Uint64() != rand.NewChaCha8([32]byte{}).Uint64() {
+		t.Error("an earlier execution has drawn from it")
+	}
+	use := func() { mu.Lock(); defer mu.Unlock() }
+	both(use, use)
 }
