@@ -25,7 +25,7 @@ func (s BuildSpec) WithHooks(ctx context.Context) (BuildSpec, error) {
 		return s, fmt.Errorf("reading the output of go env: %w", err)
 	}
 	// The files are small, and their place does not matter to the go command's cache.
-	build, err := hooks.Prepare(toolchain, s.TempDir, linkFolder(s.TempDir))
+	build, err := hooks.Prepare(toolchain, s.TempDir, s.CacheFolder())
 	if err != nil {
 		return s, err
 	}
@@ -72,12 +72,12 @@ func (s BuildSpec) replacing(more map[string]string) (BuildSpec, error) {
 	return s, err
 }
 
-// linkFolder returns where to keep a link to GOROOT. That path is part of what the go
-// command caches by, so it should last.
-func linkFolder(otherwise string) string {
+// CacheFolder returns where to keep a link to GOROOT, and copies of modules. Their paths
+// are part of what the go command caches by, so they should last.
+func (s BuildSpec) CacheFolder() string {
 	cache, err := os.UserCacheDir()
 	if cache = filepath.Join(cache, "viewfront"); err != nil || os.MkdirAll(cache, 0o777) != nil {
-		return otherwise
+		return s.TempDir
 	}
 	return cache
 }

@@ -93,9 +93,16 @@ var buffers = []hook{
 	divert("bytes", "IndexByte", "return simFound($1, bytealg.IndexByte($1, $2), 1)"),
 	divert("bytes", "LastIndex", "if len($2) > 0 && len($2) <= len($1) { return simLastIndex($1, $2) }"),
 	divert("bytes", "LastIndexByte", "return simLastIndex($1, []byte{$2})"),
-	divert("hash/crc32", "update", "simrt.SimAnnotate(simunsafe.Pointer(simunsafe.SliceData($3)), len($3), $pc, 0)"),
-	divert("hash/maphash", "rthash", "simrt.SimAnnotate(simunsafe.Pointer(simunsafe.SliceData($1)), len($1), $pc, 0)"),
+	divert("hash/crc32", "update", reads("$3")),
+	divert("hash/crc32", "ChecksumIEEE", reads("$1")),
+	divert("hash/maphash", "rthash", reads("$1")),
+	divert("net", "IP.Equal", reads("$0")+"; "+reads("$1")),
+	divert("reflect", "deepValueEqual", "for _, v := range [...]Value{$1, $2} { if v.Kind() == Slice && v.typ().Elem().Kind() == abi.Uint8 { "+reads("v.Bytes()")+" } }"),
 	stirs("ChaCha8.Seed"), stirs("ChaCha8.Uint64"), stirs("ChaCha8.UnmarshalBinary"),
+}
+
+func reads(slice string) string {
+	return "simrt.SimAnnotate(simunsafe.Pointer(simunsafe.SliceData(" + slice + ")), len(" + slice + "), $pc, 0)"
 }
 
 // stirs describes a method's write to a generator's state, which is the runtime's type.

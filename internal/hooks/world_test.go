@@ -5,6 +5,9 @@
 package hooks_test
 
 import (
+	"archive/zip"
+	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -121,8 +124,8 @@ func emulate(t *testing.T, emulator string, packages []driver.Package) {
 	}
 }
 
-// Vendored code is mended as the user's own is, and a workspace changes nothing.
-func TestVendorAndWorkspace(t *testing.T) {
+// Dependencies are mended as the user's own code is, wherever they lie.
+func TestDependencies(t *testing.T) {
 	const (
 		library = "package library\n\n//go:norace\nfunc Add(p *int) { *p++ }\n"
 		test    = `package app
@@ -148,6 +151,13 @@ func TestAdd(t *testing.T) {
 			"app/vendor/modules.txt":                "# example.com/library v1.0.0\n## explicit; go 1.26\nexample.com/library\n",
 			"app/vendor/example.com/library/add.go": library,
 		},
+		"cache": {
+			"app/go.mod": "module example.com/app\ngo 1.26\nrequire example.com/library v1.0.0\n",
+		},
+		"cache and workspace": {
+			"go.work":    "go 1.26\nuse ./app\n",
+			"app/go.mod": "module example.com/app\ngo 1.26\nrequire example.com/library v1.0.0\n",
+		},
 		"workspace": {
 			"go.work":        "go 1.26\nuse ./app\nuse ./library\n",
 			"app/go.mod":     "module example.com/app\ngo 1.26\n",
@@ -158,6 +168,9 @@ func TestAdd(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			root := t.TempDir()
 			files["app/app_test.go"] = test
+			files["proxy/example.com/library/@v/v1.0.0.mod"] = "module example.com/library\n"
+			files["proxy/example.com/library/@v/v1.0.0.info"] = `{"Version": "v1.0.0"}`
+			files["proxy/example.com/library/@v/v1.0.0.zip"] = zipped(t, "example.com/library@v1.0.0/add.go", library)
 			for path, text := range files {
 				path = filepath.Join(root, path)
 				if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
@@ -167,7 +180,42 @@ func TestAdd(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			run(t, build(t, filepath.Join(root, "app"), []string{"GOWORK=", "GOFLAGS=", "GOPROXY=off"}, "."))
+			app, env := filepath.Join(root, "app"), []string{"GOWORK=", "GOFLAGS=-modcacherw", "GOPROXY=off"}
+			if strings.HasPrefix(name, "cache") {
+				env = download(t, root, app, env)
+			}
+			run(t, build(t, app, env, "."))
 		})
 	}
+}
+
+func zipped(t *testing.T, name, text string) string {
+	var archive strings.Builder
+	w := zip.NewWriter(&archive)
+	file, err := w.Create(name)
+	if err == nil {
+		_, err = io.WriteString(file, text)
+	}
+	if err := errors.Join(err, w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	return archive.String()
+}
+
+// download fills a module cache under root from the proxy there, and returns the environment that uses it.
+func download(t *testing.T, root, app string, env []string) []string {
+	out, err := driver.BuildSpec{}.Go(t.Context(), "env", "GOCACHE", "GOROOT", "GOMODCACHE")
+	if err != nil {
+		t.Fatal(err)
+	}
+	values := strings.Split(string(out), "\n")
+	if strings.HasPrefix(values[1], values[2]) {
+		t.Skip("the toolchain is in the real module cache")
+	}
+	t.Setenv("XDG_CACHE_HOME", root)
+	env = append(env, "GOCACHE="+values[0], "GOMODCACHE="+filepath.Join(root, "modules"), "GOPROXY=file://"+filepath.ToSlash(root)+"/proxy", "GOSUMDB=off")
+	if _, err := (driver.BuildSpec{Dir: app, Env: env}).Go(t.Context(), "mod", "tidy"); err != nil {
+		t.Fatal(err)
+	}
+	return env
 }

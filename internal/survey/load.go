@@ -33,10 +33,11 @@ type listed struct {
 	Imports, Deps             []string
 	ImportMap                 map[string]string
 	Module                    *struct {
-		Main      bool
-		GoVersion string
-		Dir       string
-		Replace   *struct{ Version string }
+		Main                 bool
+		GoVersion            string
+		Dir                  string
+		Path, Version, GoMod string
+		Replace              *struct{ Version string }
 	}
 	Error      *listError
 	DepsErrors []*listError

@@ -30,7 +30,6 @@ type Survey struct {
 	Packages []driver.Package // those with tests of the selection
 	spec     driver.BuildSpec
 	files    []*file
-	unseen   unseenCode
 }
 
 // Take surveys the packages that match the patterns. spec must set the tag vmem.
@@ -45,13 +44,10 @@ func Take(ctx context.Context, spec driver.BuildSpec, patterns []string, selecti
 		return Survey{}, err
 	}
 	var s Survey
-	if s.unseen, err = all.findUnseen(spec); err != nil {
-		return Survey{}, err
+	if s.Packages, err = all.takeCgo(spec, selection); err != nil {
+		return s, err
 	}
-	if s.spec, err = spec.WithFiles(s.unseen.overlay); err != nil {
-		return Survey{}, err
-	}
-	if s.Packages, err = all.takeRefused(s.unseen, selection); err != nil {
+	if s.spec, err = all.mend(ctx, spec); err != nil {
 		return Survey{}, err
 	}
 	tested, broken := all.tested()
@@ -101,6 +97,5 @@ func (s Survey) Build(ctx context.Context, o driver.Options) ([]driver.Package, 
 		return refused, nil
 	}
 	built, err := driver.Build(ctx, s.spec, selected)
-	err = errors.Join(err, s.unseen.refuseLinked(built))
 	return append(built, refused...), err
 }

@@ -27,7 +27,7 @@ type routine struct {
 var (
 	comment  = regexp.MustCompile(`(?s)//[^\n]*|/\*.*?\*/`)
 	include  = regexp.MustCompile(`(?m)^#include\s+"([^"]+)"`)
-	heading  = regexp.MustCompile(`^(?:TEXT\s+·?|#define\s+)(\w+)`)
+	heading  = regexp.MustCompile(`^(?:TEXT\s+(?:[^\s(]*·)?|#define\s+)(\w+)`)
 	label    = regexp.MustCompile(`^\w+:`)
 	word     = regexp.MustCompile(`\w+`)
 	symbol   = regexp.MustCompile(`(?:^|[\s,$])·(\w+)(?:<\w+>)?(?:\+\w+)?\(SB\)`)
@@ -140,7 +140,7 @@ func (a *assembly) rename(overlay map[string][]byte) {
 		done := 0
 		for _, at := range reference.FindAllStringIndex(text, -1) {
 			start := at[0] + len("·")
-			own := at[0] == 0 || strings.ContainsAny(text[at[0]-1:at[0]], " \t,$")
+			own := !strings.HasSuffix(text[:at[0]], "runtime")
 			if r := a.routines[word.FindString(text[start:at[1]])]; own && r != nil && r.wrapped {
 				changed, done = append(append(changed, text[done:start]...), renamed...), start
 			}

@@ -24,11 +24,9 @@ const (
 	helper = "viewfrontHelper"
 )
 
-// The functions of the runtime that no hook covers.
-var (
-	synchronises = regexp.MustCompile(`^(internal/runtime/atomic\.|runtime/internal/atomic\.|runtime\.(sem(acquire|release)1?|(un)?lock2?|note\w+|futex\w*|goready|ready|mcall|atomicstorep|(stop|start)TheWorld\w*)$)`)
-	copies       = regexp.MustCompile(`^runtime\.(memmove|memequal\w*|typedmemmove|typedmemclr|systemstack|asmcgocall|cgocall)$`)
-)
+// unhooked matches the functions of the runtime that synchronise or copy, and that no hook covers.
+var unhooked = regexp.MustCompile(`^(internal/runtime/atomic\.|runtime\.(sem(acquire|release)1?|(un)?lock2?|note\w+|futex\w*|goready|ready|` +
+	`mcall|systemstack|(asm)?cgocall|atomicstorep|(stop|start)TheWorld\w*|memmove|memequal\w*|typedmemmove|typedmemclr)$)`)
 
 // A file is a Go file, and the edits to it. None adds a line.
 type file struct {
@@ -112,10 +110,10 @@ func (f *file) mend(code *assembly, variables []string) {
 		case r != nil && r.shares != "":
 			r.wrapped = true
 			f.wrap(d, func([]string) string { return refusal(sharingAssembly, r.shares) })
-		case r != nil && (r.loads || r.stores || len(r.symbols) > 0):
+		case r != nil && ((r.loads || r.stores) && d.Type.Params.NumFields() > 0 || len(r.symbols) > 0):
 			r.wrapped = true
 			f.wrap(d, func(arguments []string) string { return watch(d, r, arguments, variables) })
-		case link != nil && (synchronises.MatchString(link.target) || copies.MatchString(link.target)):
+		case link != nil && unhooked.MatchString(link.target):
 			name := link.line.Pos() + token.Pos(len(linkName)+strings.Index(link.line.Text[len(linkName):], d.Name.Name))
 			f.edits = append(f.edits, edit{name, name, renamed})
 			f.wrap(d, func([]string) string { return refusal(hidingLink, link.target) })

@@ -3,8 +3,6 @@ package unseen
 import (
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 	"testing"
 )
 
@@ -43,42 +41,6 @@ func TestWhatAssemblyDoes(t *testing.T) {
 		if got != want {
 			t.Errorf("%q: got %q, want %q", code, got, want)
 		}
-	}
-}
-
-func TestModuleCacheIsOnlyRead(t *testing.T) {
-	dir := write(t, map[string]string{
-		"p.s": "TEXT ·hash(SB), $0\nMOVQ (AX), AX\nTEXT ·swap(SB), $0\nXCHGQ AX, (BX)\n",
-		"p.go": `package p
-func hash(*int)
-func swap(*int)
-//go:norace
-
-func (q *queue[T]) peek() {}
-//go:linkname memhash runtime.memhash
-func memhash()
-//go:linkname acquire runtime.semacquire
-func acquire()
-`})
-	overlay := map[string][]byte{}
-	found, err := Package{ImportPath: "example.com/p.v2", Dir: dir, GoFiles: []string{"p.go"}, SFiles: []string{"p.s"}, Fixed: true}.Scan(overlay)
-	var symbols []string
-	for _, f := range found {
-		symbols = append(symbols, f.Symbol)
-	}
-	if want := []string{"example.com/p%2ev2.swap", "example.com/p%2ev2.(*queue[...]).peek", ""}; err != nil || len(overlay) > 0 || !slices.Equal(symbols, want) {
-		t.Fatalf("got %q, %d new texts, %v; want %q", symbols, len(overlay), err, want)
-	}
-	if !strings.Contains(found[0].Reason, "p.go:3\nXCHGQ AX, (BX) in p.s:4") {
-		t.Errorf("the reason is %q", found[0].Reason)
-	}
-	for binary, want := range map[string]bool{"example.com/p%2ev2.swap\x00": true, "example.com/p%2ev2.swapAll\x00": false} {
-		if found[0].In([]byte(binary)) != want {
-			t.Errorf("in %q: want %v", binary, want)
-		}
-	}
-	if !found[1].In([]byte("example.com/p%2ev2.(*queue[go.shape.int]).peek\x00")) {
-		t.Error("an instance of a generic method is not found")
 	}
 }
 

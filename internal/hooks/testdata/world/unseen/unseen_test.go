@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"math/big"
 	"math/rand/v2"
+	"reflect"
 	"strconv"
 	"sync"
 	"testing"
@@ -114,3 +115,6 @@ func TestGeneratorIsPutBack(t *testing.T) {
 	use := func() { mu.Lock(); defer mu.Unlock() }
 	both(use, use)
 }
+
+// want race
+func TestDeepEqual(t *testing.T) { both(change, func() { reflect.DeepEqual(data, make([]byte, 128)) }) }
