@@ -98,7 +98,7 @@ var buffers = []hook{
 	divert("hash/crc32", "ChecksumIEEE", reads("$1")),
 	divert("hash/maphash", "rthash", reads("$1")),
 	divert("net", "IP.Equal", reads("$0")+"; "+reads("$1")),
-	divert("reflect", "deepValueEqual", "for _, v := range [...]Value{$1, $2} { if v.Kind() == Slice && v.typ().Elem().Kind() == abi.Uint8 { "+reads("v.Bytes()")+" } }"),
+	divert("reflect", "deepValueEqual", "for _, v := range [...]Value{$1, $2} { if v.Kind() == Slice && v.Type().Elem().Kind() == Uint8 { "+reads("v.Bytes()")+" } }"),
 	stirs("ChaCha8.Seed"), stirs("ChaCha8.Uint64"), stirs("ChaCha8.UnmarshalBinary"),
 }
 

@@ -104,7 +104,7 @@ func (l *listing) mend(ctx context.Context, spec driver.BuildSpec) (driver.Build
 
 // copyModule returns a lasting copy of a module's folder, which never changes.
 func copyModule(dir, goMod, cache string) (string, error) {
-	target := filepath.Join(cache, "modules", fmt.Sprintf("%.6x", sha256.Sum256([]byte(dir))), filepath.Base(dir))
+	target := filepath.Join(cache, "modules", fmt.Sprintf("%.6x", sha256.Sum256([]byte(dir))), strings.ReplaceAll(filepath.Base(dir), "@", "-")) // a workspace takes no @
 	if _, err := os.Stat(target); err == nil {
 		return target, nil
 	}
