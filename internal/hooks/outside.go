@@ -68,7 +68,7 @@ var network = []hook{
 	inFile("sock_posix.go", divert("net", "socket", "return simSocket($1, $2, $3, $4, $7, $8, $9)")),
 	always("net", "netFD.accept", "for simrt.SimResident() && !$0.simPending() { simrt.SimNap() }"),
 	divert("net", "netFD.accept", "return $0.simAccept()"),
-	always("net", "netFD.accept", "$0.simNoteUse(false)"),
+	always("net", "netFD.accept", "if !simrt.SimResident() { $0.simNoteUse(false) }"),
 	always("net", "netFD.listenStream", "defer $0.simNoteListener()"),
 	always("net", "netFD.Close", "if !simrt.SimOn() { $0.simNoteUse(true) }"),
 	divert("net", "supportsIPv4", "return true"),
