@@ -260,8 +260,10 @@ func (t *Thread) framesState() frames.State {
 	if m.serial != t.serial {
 		m.serial, m.known = t.serial, 0
 	}
-	if nth >= m.known {
-		m.states[nth], m.known = t.run.frames.State(0, t.base), nth+1
+	// Bytes that were never written differ from one execution to the next, so a remembered
+	// state that covers some would never equal a new one.
+	if nth >= m.known || m.states[nth].Unsure {
+		m.states[nth], m.known = t.run.frames.State(0, t.base), max(m.known, nth+1)
 	}
 	return m.states[nth]
 }
