@@ -20,7 +20,7 @@ const (
 	Deadlock  Kind = "deadlock"  // a thread is blocked for ever
 	Leak      Kind = "leak"      // a goroutine is still blocked, for ever, after the test
 	Livelock  Kind = "livelock"  // a thread spins for ever
-	Race      Kind = "race"      // two unordered accesses to a vmem.Plain, one of them a write
+	Race      Kind = "race"      // two unordered accesses to a variable, one of them a write
 	Spec      Kind = "spec"      // a specification is broken
 )
 

@@ -4,12 +4,12 @@
 //	go test -race        does the same under the race detector
 //	go test -tags vmem   explores its executions on simulated weak memory
 //
-// The command "viewfront check" is the third way, with a table of verdicts.
-//
 // A body builds its state afresh, starts threads with [T.Go], waits for them
-// and checks the result. Its threads must share memory only through package
-// vmem, or through structures built on it. The simulator runs a body many
-// times, so the body must do the same whenever it reads the same values.
+// and checks the result.
+//
+// The command "viewfront check" is the third way, and the one to rely on. It sees
+// all that a body does: ordinary variables, channels, sync and time. The tag alone
+// sees only package vmem and the structures built on it.
 package stress
 
 import (

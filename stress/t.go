@@ -73,7 +73,7 @@ func (t *T) Context() context.Context { return t.on().Context() }
 
 // WithCancel returns a child of [T.Context] and the function that cancels it.
 // The simulator tries the cancellation at every point at which it could fall,
-// which it cannot do for a context from package context.
+// even under plain "go test -tags vmem", which cannot see package context.
 func (t *T) WithCancel() (context.Context, context.CancelFunc) {
 	return t.on().WithCancel(t.Context())
 }

@@ -18,14 +18,9 @@ func init() {
 		help: `
 It prints a row for each test and model, and then a trace of each failure.
 ` + exitHelp + `
-Examples:
-
   viewfront check ./...
-  viewfront check ./queue -run Ring -model tso
-  viewfront check ./queue -run Ring -workers all -timeout 1h
-  viewfront check ./queue -sample 10000 -seed 7
-  viewfront check ./queue -replay TOKEN -html failure.html
-  viewfront check ./... -shard 2/4 -json`,
+  viewfront check ./queue -run Ring -model tso -workers all
+  viewfront check ./queue -replay TOKEN -html failure.html`,
 		define: func(flags *flag.FlagSet) runner {
 			s := newSession("check", flags, checkDefaults)
 			flags.BoolVar(&s.options.Deep, "deep", false, "add the tests' larger scenarios (stress.Deep)")

@@ -24,8 +24,6 @@ A folder stands for the .litmus files under it, and "-" for standard input.
 Exit codes: 0 whether or not the conditions hold; 2 if any file is bad; 3 if a
 search was cut short.
 
-Examples:
-
   viewfront litmus SB.litmus MP.litmus
   viewfront litmus -model tso tests/
   viewfront litmus -workers 1 - < SB.litmus`,

@@ -105,10 +105,15 @@ func (cmd command) printHelp(w io.Writer, flags *flag.FlagSet) {
 	if hasFlags {
 		usage += " [flags] " + cmd.operands
 	}
-	fmt.Fprintf(w, "Usage: viewfront %s\n\n%s.\n\n%s\n", usage, cmd.summary, strings.TrimSpace(cmd.help))
+	fmt.Fprintf(w, "Usage: viewfront %s\n\n%s.\n%s\n", usage, cmd.summary, strings.TrimSpace(cmd.help))
 	if hasFlags {
-		fmt.Fprint(w, "\nFlags, before or after the other arguments:\n\n")
-		flags.SetOutput(w)
-		flags.PrintDefaults()
+		fmt.Fprint(w, "\nFlags, before or after the other arguments:\n")
 	}
+	flags.VisitAll(func(f *flag.Flag) {
+		value, text := flag.UnquoteUsage(f)
+		if !slices.Contains([]string{"", "0", "0s", "false"}, f.DefValue) {
+			text += " (default " + f.DefValue + ")"
+		}
+		fmt.Fprintf(w, "  %-15s  %s\n", "-"+f.Name+" "+value, text)
+	})
 }

@@ -34,7 +34,7 @@ func explanation(r record) string { return r.Message + r.Reason + strings.Join(r
 
 // checkEndings checks that each test ends as its name says, and points at the user's files.
 func checkEndings(t *testing.T, f fixture, pkg string, wantCode int) {
-	records := f.run(t, "test", pkg, "-json").records(t, wantCode)
+	records := f.run(t, "test", pkg, "-json", "-timeout", "20s").records(t, wantCode)
 	packages, _ := f.built()
 	for _, p := range packages {
 		if !strings.HasSuffix(p.ImportPath, pkg) {
@@ -46,7 +46,7 @@ func checkEndings(t *testing.T, f fixture, pkg string, wantCode int) {
 			switch {
 			case want == "skip" && !ran:
 			case ending(r) != cmp.Or(want, "verified"):
-				t.Errorf("%s: %s\n%s", test.Name, ending(r), explanation(r))
+				t.Errorf("%s: %s\n%.1000s", test.Name, ending(r), explanation(r))
 			case special && want != "verified" && !regexp.MustCompile(`\.go:\d+`).MatchString(explanation(r)):
 				t.Errorf("%s: no source line in %q", test.Name, explanation(r))
 			}

@@ -20,9 +20,7 @@ import (
 
 const defaultTimeout = 10 * time.Minute
 
-const exitHelp = `
-Exit codes: 0 verified or sampled; 1 failed; 2 bad usage, a build error, no test,
-or code that cannot be simulated; 3 incomplete.
+const exitHelp = `Exit codes: 0 verified or sampled; 1 failed; 2 refused or unusable; 3 incomplete.
 `
 
 // session is what the subcommands that run tests have in common: their flags,
@@ -46,32 +44,32 @@ type builder func(ctx context.Context, spec driver.BuildSpec, patterns []string,
 func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options) *session {
 	s := &session{subcommand: subcommand, options: defaults, flags: flags}
 	o := &s.options
-	flags.StringVar(&o.Run, "run", "", "run only the tests that match `regexp`, as go test does")
-	flags.StringVar(&o.Skip, "skip", "", "leave out the tests that match `regexp`, as go test does")
+	flags.StringVar(&o.Run, "run", "", "run only the tests that match `regexp`")
+	flags.StringVar(&o.Skip, "skip", "", "leave out the tests that match `regexp`")
 	flags.BoolVar(&o.Short, "short", false, "make testing.Short report true")
 	flags.Var(&restFlag{rest: &o.Args}, "args", "pass the rest of the command line to the tests")
 	modelsFlag(flags, &o.Models)
-	flags.Func("leaks", "`which` goroutines fail a test by staying blocked after it: \"all\", \"none\",\nor \"default\" for all but idle workers", func(v string) (err error) {
+	flags.Func("leaks", "`which` blocked goroutines fail a test: default, all or none", func(v string) (err error) {
 		o.Leaks, err = harness.ParseLeaks(v)
 		return err
 	})
-	flags.Func("slack", "a failed assertion counts only if no timer overtook a runnable goroutine\nby more than this `duration` (default "+harness.DefaultSlack.String()+")", func(v string) (err error) {
+	flags.Func("slack", "the `time` that a goroutine may be kept waiting (default "+harness.DefaultSlack.String()+")", func(v string) (err error) {
 		o.Slack, err = harness.ParseSlack(v)
 		return err
 	})
-	flags.DurationVar(&o.Timeout, "timeout", o.Timeout, "time limit for each test and model; 0 for none")
-	flags.DurationVar(&o.Budget, "budget", 0, "time for the whole run, shared among the tests; what cannot be exhausted is sampled")
+	flags.DurationVar(&o.Timeout, "timeout", o.Timeout, "`time` for each test and model, or 0")
+	flags.DurationVar(&o.Budget, "budget", 0, "`time` for the whole run; large tests are sampled")
 	flags.Func("sample", "explore `N` random executions of each test instead of all", func(v string) (err error) {
 		if o.Samples, err = strconv.Atoi(v); err != nil || o.Samples < 1 {
 			return errors.New("want a number of executions, at least 1")
 		}
 		return nil
 	})
-	flags.Func("preemptions", "explore only the executions in which threads are preempted at most `N` times", func(v string) (err error) {
+	flags.Func("preemptions", "explore only executions with at most `N` preemptions", func(v string) (err error) {
 		o.Preemptions, err = harness.ParsePreemptions(v)
 		return err
 	})
-	flags.BoolFunc("symmetry", "leave out executions that only swap identical threads (default true)", func(v string) (err error) {
+	flags.BoolFunc("symmetry", "skip swaps of identical threads (default true)", func(v string) (err error) {
 		o.NoSymmetry, err = harness.ParseNoSymmetry(v)
 		return err
 	})
@@ -82,15 +80,15 @@ func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options)
 		}
 		return nil
 	})
-	workersFlag(flags, &o.Workers, "share each search among `N` processes, or \"all\" for one on each core\n(default: tests run side by side, one on each core)")
-	flags.Func("shard", "explore only part `i/n` of each search, for i from 1 to n (or from 0 to n-1)", func(v string) (err error) {
+	workersFlag(flags, &o.Workers, "share each search among `N` processes, or \"all\" cores")
+	flags.Func("shard", "explore only part `i/n` of each search", func(v string) (err error) {
 		o.Shard, o.Shards, err = parseShard(v)
 		return err
 	})
 	flags.StringVar(&s.tags, "tags", "", "further build tags, as a comma-separated `list`")
 	flags.BoolVar(&s.json, "json", false, "print one JSON object a line instead of the table")
-	flags.BoolVar(&s.verbose, "v", false, "also print outcomes, skipped tests and the traces of expected faults")
-	flags.StringVar(&s.html, "html", "", "draw the failing executions on one self-contained page in `file`")
+	flags.BoolVar(&s.verbose, "v", false, "also print outcomes, skipped tests and expected faults")
+	flags.StringVar(&s.html, "html", "", "draw the failing executions on a web page in `file`")
 	flags.StringVar(&s.dot, "dot", "", "write the failing executions for Graphviz to `file`")
 	flags.StringVar(&s.junit, "junit", "", "write the results as JUnit XML to `file`")
 	return s
@@ -98,7 +96,7 @@ func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options)
 
 // modelsFlag declares -model, which takes a list.
 func modelsFlag(flags *flag.FlagSet, models *[]string) {
-	usage := "memory `model`: " + strings.Join(model.Names(), ", ") + "; several with commas; or \"all\""
+	usage := "memory `models`, from " + strings.Join(model.Names(), ",") + ", or \"all\""
 	flags.Func("model", usage, func(v string) error {
 		names := strings.Split(v, ",")
 		if v == "all" {

@@ -5,6 +5,9 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -59,13 +62,42 @@ func TestUsage(t *testing.T) {
 	}
 }
 
-func TestEveryHelpHasAnExample(t *testing.T) {
+func TestEveryHelpFitsAScreenAndHasAnExample(t *testing.T) {
 	for _, cmd := range commands {
 		var out bytes.Buffer
 		code := run(t.Context(), newConsole(nil, &out, nil), []string{cmd.name, "-h"})
 		if code != 0 || !strings.Contains(out.String(), "\n  viewfront "+cmd.name) {
 			t.Errorf("viewfront %s -h: exit code %d and\n%s", cmd.name, code, &out)
 		}
+		lines := strings.Split(out.String(), "\n")
+		if len(lines) > 36 || slices.ContainsFunc(lines, func(line string) bool { return len(line) > 84 }) {
+			t.Errorf("viewfront %s -h is too long or too wide:\n%s", cmd.name, &out)
+		}
+	}
+}
+
+// The tutorials' commands are run too: see TestTranscripts at the root.
+func TestCommandsInTheManualAreValid(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	call, seen := regexp.MustCompile("(?m)(?:^|`|\\$ |run: )viewfront (check|test|weaken|litmus) ([^`#\n]*)"), 0
+	for _, page := range append(pages, "../../README.md") {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, m := range call.FindAllStringSubmatch(string(text), -1) {
+			flags := flag.NewFlagSet(m[1], flag.ContinueOnError)
+			commands[slices.IndexFunc(commands, func(c command) bool { return c.name == m[1] })].define(flags)
+			for word := range strings.FieldsSeq(m[2]) {
+				name, _, _ := strings.Cut(word[1:], "=")
+				if seen++; word[0] == '-' && name != "" && name != "h" && flags.Lookup(name) == nil {
+					t.Errorf("%s: viewfront %s has no flag %s", page, m[1], word)
+				}
+			}
+		}
+	}
+	if seen == 0 {
+		t.Error("the manual shows no command")
 	}
 }
 

@@ -23,8 +23,6 @@ tests with that one site a step weaker. Your files are not changed.
 Exit codes: 0 every site has a verdict; 1 a check fails with nothing weakened, or
 -strict is not met; 2 bad usage, a build error, no test or no site; 3 incomplete.
 
-Examples:
-
   viewfront weaken ./lock
   viewfront weaken ./queue -site ring.go -run Ring
   viewfront weaken ./lock ./stack -files -strict
@@ -32,18 +30,18 @@ Examples:
 		define: func(flags *flag.FlagSet) runner {
 			w := &weakening{options: driver.Options{Timeout: defaultTimeout}}
 			o := &w.options
-			flags.StringVar(&o.Run, "run", "", "use only the tests that match `regexp`, as go test does")
+			flags.StringVar(&o.Run, "run", "", "use only the tests that match `regexp`")
 			modelsFlag(flags, &o.Models)
-			flags.DurationVar(&o.Timeout, "timeout", o.Timeout, "time limit for each run of a test under a model; 0 for none")
+			flags.DurationVar(&o.Timeout, "timeout", o.Timeout, "`time` for each run of a test, or 0")
 			flags.BoolVar(&o.Deep, "deep", false, "add the tests' larger scenarios (stress.Deep)")
-			flags.StringVar(&o.Replay, "replay", "", "print the trace that a needed site's `token` names; give its -site too")
+			flags.StringVar(&o.Replay, "replay", "", "print the trace of a `token`; give its -site too")
 			workersFlag(flags, &o.Workers, "try `N` sites at a time (default: one on each core)")
-			flags.Func("site", "try only the sites at `FILE[:LINE[:COLUMN]]`", func(v string) (err error) {
+			flags.Func("site", "try only the sites at a `place`: FILE[:LINE[:COLUMN]]", func(v string) (err error) {
 				w.place, err = weaken.ParsePlace(v)
 				return err
 			})
-			flags.BoolVar(&w.files, "files", false, "instead of single sites, relax all of a file's releases, and then all its acquires")
-			flags.BoolVar(&w.strict, "strict", false, "exit 1 unless each site is needed, or is reached and has a \"stays:\" comment")
+			flags.BoolVar(&w.files, "files", false, "relax all of a file's releases at once, then its acquires")
+			flags.BoolVar(&w.strict, "strict", false, "exit 1 unless each site is needed or says \"stays:\"")
 			flags.StringVar(&w.tags, "tags", "", "further build tags, as a comma-separated `list`")
 			flags.BoolVar(&w.json, "json", false, "print one JSON object a line instead of the table")
 			return w.run

@@ -70,7 +70,8 @@ func Simulate(t testing.TB, config Config, explore func(*Check)) {
 		if token != nil && token.place == placeOf(whileFuzzing(t.Name()), call, name) {
 			c.place = token.place
 		}
-		if token != nil && token.place != c.place {
+		// The first release built a whole test under another path, which is part of the place.
+		if token != nil && token.place != c.place && !(token.mark == "" && config.OrdinaryGo) {
 			t.Logf("stress: not simulated: the replay token is for another test")
 			continue
 		}

@@ -1,6 +1,7 @@
 package primitives
 
 import (
+	"context"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -48,6 +49,12 @@ func TestTimeoutClosesTwice_panic(t *testing.T) {
 	timer := time.AfterFunc(time.Minute, func() { close(c) })
 	timer.Stop()
 	close(c)
+}
+
+func TestDeadlineMayPassAtOnce(t *testing.T) {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Hour)
+	defer cancel()
+	outcome(t, "<nil>|context deadline exceeded", ctx.Err())
 }
 
 func TestClockIsPlausible(t *testing.T) {

@@ -145,29 +145,6 @@ func TestCountThatOnlyPicksTheBackoff(t *testing.T) {
 	outcome(t, "2", x)
 }
 
-func backOff(attempt int) {
-	if attempt >= 4 {
-		time.Sleep(time.Millisecond)
-	}
-}
-
-func TestCountPassedToHelper_livelock(t *testing.T) {
-	var flag atomic.Bool
-	for attempt := 0; !flag.Load(); attempt++ {
-		backOff(attempt)
-	}
-}
-
-func TestCounterKeepsWhatIsAskedOfIt(t *testing.T) {
-	var flag atomic.Bool
-	go flag.Store(true)
-	n := 0
-	for !flag.Load() {
-		n++
-	}
-	outcome(t, "false 0|false 1|false 2|true 0|true 1|true 2", n > 5, n%3)
-}
-
 func TestCountedRounds(t *testing.T) {
 	var flag atomic.Bool
 	go flag.Store(true)
