@@ -127,6 +127,11 @@ func TestSlackFlag(t *testing.T) {
 		"TestShortTimeout_assertion sc verified", "TestTimeoutPath_race sc race")
 }
 
+func TestRowSaysWhatWasBounded(t *testing.T) {
+	wantRows(t, testPrimitives(t, 0, "-run", "DistantTimer|LargerMap|SmallMap"), explanation, "TestDistantTimer sc bounded: early timers",
+		"TestEachKeyOfALargerMapComesFirst sc bounded: map orders", "TestEveryOrderOfASmallMap sc")
+}
+
 func TestOneSubtestAlone(t *testing.T) {
 	wantRows(t, testPrimitives(t, 0, "-run", "ParallelSubtests/#01"), ending, "TestParallelSubtests_race sc verified")
 }

@@ -44,7 +44,21 @@ func install() {
 	builtin.TakeSetup()
 	gate.Hooks.RunTest, gate.Hooks.EndTest = runTest, endTest
 	gate.Hooks.BeginSubtest, gate.Hooks.EndSubtest = beginSubtest, endSubtest
-	gate.Hooks.RealSync = os.Getenv(RealSyncVariable) != ""
+	if os.Getenv(RealSyncVariable) != "" {
+		simulateRealSync()
+	}
+}
+
+// simulateRealSync also drops the accesses that package sync makes up for the race
+// detector, since they would race with its own atomic ones.
+func simulateRealSync() {
+	access := gate.Hooks.Access
+	gate.Hooks.RealSync = true
+	gate.Hooks.Access = func(address, size, pc uintptr, how uint8) {
+		if how&gate.Annotation == 0 {
+			access(address, size, pc, how)
+		}
+	}
 }
 
 // ScratchVariable names a folder that is this process's alone. Simulated code may write only there.
