@@ -28,7 +28,7 @@ func pages(t *testing.T) []string {
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no pages under docs: %v", err)
 	}
-	return append(paths, "README.md")
+	return append(paths, "README.md", "CONTRIBUTING.md")
 }
 
 func squeeze(code string) string { return strings.Join(strings.Fields(code), " ") }
