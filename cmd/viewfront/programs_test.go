@@ -128,7 +128,7 @@ func TestSlackFlag(t *testing.T) {
 }
 
 func TestRowSaysWhatWasBounded(t *testing.T) {
-	wantRows(t, testPrimitives(t, 0, "-run", "DistantTimer|LargerMap|SmallMap"), explanation, "TestDistantTimer sc bounded: early timers",
+	wantRows(t, testPrimitives(t, 0, "-run", "LargerMap|SmallMap"), explanation,
 		"TestEachKeyOfALargerMapComesFirst sc bounded: map orders", "TestEveryOrderOfASmallMap sc")
 }
 

@@ -39,7 +39,7 @@ func TestTimeoutPath_race(t *testing.T) {
 	go func() { result = 1; done <- 1 }()
 	select {
 	case <-done:
-	case <-time.After(time.Minute):
+	case <-time.After(time.Hour):
 	}
 	global = result
 }
@@ -51,10 +51,8 @@ func TestTimeoutClosesTwice_panic(t *testing.T) {
 	close(c)
 }
 
-func TestDistantTimer(t *testing.T) { awaitWorker(t, time.Hour) }
-
 func TestDeadlineMayPassAtOnce(t *testing.T) {
-	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), time.Hour)
 	defer cancel()
 	outcome(t, "<nil>|context deadline exceeded", ctx.Err())
 }

@@ -52,7 +52,7 @@ func TestSenderAfterATimeout_leak(t *testing.T) {
 	go func() { result <- 1 }()
 	select {
 	case <-result:
-	case <-time.After(time.Minute):
+	case <-time.After(time.Hour):
 	}
 }
 

@@ -105,7 +105,7 @@ func TestLockers(t *testing.T) {
 
 func TestContexts(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
-		timed, stop := context.WithTimeout(context.Background(), time.Minute)
+		timed, stop := context.WithTimeout(context.Background(), time.Hour)
 		defer stop()
 		ctx, cancel := context.WithCancel(timed)
 		t.Go(cancel)
