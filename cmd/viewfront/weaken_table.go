@@ -9,6 +9,7 @@ import (
 
 	"github.com/viewfront/viewfront/internal/driver"
 	"github.com/viewfront/viewfront/internal/report"
+	"github.com/viewfront/viewfront/internal/sim/trace"
 	"github.com/viewfront/viewfront/internal/weaken"
 	"github.com/viewfront/viewfront/vmem"
 )
@@ -62,7 +63,7 @@ func (t *siteTable) change(trial weaken.Trial) string {
 }
 
 func (t *siteTable) target(trial weaken.Trial) string {
-	if trial.To == vmem.Relaxed && trial.Sites[0].Operation == weaken.Fence && !t.settings.files {
+	if trial.To == vmem.Relaxed && trial.Sites[0].Operation == trace.Fence && !t.settings.files {
 		return "none"
 	}
 	return trial.To.String()

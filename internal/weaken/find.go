@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/viewfront/viewfront/internal/sim/trace"
 	"github.com/viewfront/viewfront/internal/survey"
 	"github.com/viewfront/viewfront/vmem"
 )
@@ -17,10 +18,10 @@ import (
 const vmemPackage = "github.com/viewfront/viewfront/vmem"
 
 // operations gives the meaning of the order arguments that end each call.
-var operations = map[string][]Operation{
-	"Load": {Load}, "Store": {Store}, "Fence": {Fence}, "CompareAndSwap": {Update, FailedCAS},
-	"CompareAndExchange": {Update, FailedCAS}, "Wait": {Load},
-	"Swap": {Update}, "Add": {Update}, "And": {Update}, "Or": {Update},
+var operations = map[string][]trace.Operation{
+	"Load": {trace.Load}, "Store": {trace.Store}, "Fence": {trace.Fence}, "CompareAndSwap": {trace.Update, trace.FailedCAS},
+	"CompareAndExchange": {trace.Update, trace.FailedCAS}, "Wait": {trace.Load},
+	"Swap": {trace.Update}, "Add": {trace.Update}, "And": {trace.Update}, "Or": {trace.Update},
 }
 
 // sitesIn returns a file's sites.
@@ -44,7 +45,7 @@ func sitesIn(f survey.Source, pkg string) (sites []Site) {
 			s.callFile, s.callLine = filepath.ToSlash(called.Filename), called.Line
 			if value := f.Info.Types[arg].Value; value != nil {
 				order, _ := constant.Uint64Val(constant.ToInt(value))
-				if s.Order = vmem.Order(order); op.weaker(s.Order) == nil {
+				if s.Order = vmem.Order(order); weaker(op, s.Order) == nil {
 					continue
 				}
 			}
@@ -63,7 +64,7 @@ func sitesIn(f survey.Source, pkg string) (sites []Site) {
 
 // operationsOf returns the operations of a call to vmem, whether direct or
 // through an interface or type parameter, and nil for any other call.
-func operationsOf(info *types.Info, call *ast.CallExpr) []Operation {
+func operationsOf(info *types.Info, call *ast.CallExpr) []trace.Operation {
 	name, _ := ast.Unparen(call.Fun).(*ast.Ident)
 	if selector, ok := ast.Unparen(call.Fun).(*ast.SelectorExpr); ok {
 		name = selector.Sel

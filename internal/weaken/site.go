@@ -15,25 +15,13 @@ import (
 	"github.com/viewfront/viewfront/vmem"
 )
 
-// An Operation is the kind of access that an order applies to.
-type Operation string
-
-// The operations.
-const (
-	Load      Operation = "load"
-	Store     Operation = "store"
-	Update    Operation = "update"
-	FailedCAS Operation = "failed cas"
-	Fence     Operation = "fence"
-)
-
 // weaker returns the orders that are one step below o. For a fence, Relaxed
 // means that it is removed.
-func (op Operation) weaker(o vmem.Order) []vmem.Order {
+func weaker(op trace.Operation, o vmem.Order) []vmem.Order {
 	switch {
-	case o == vmem.SeqCst && (op == Load || op == FailedCAS):
+	case o == vmem.SeqCst && (op == trace.Load || op == trace.FailedCAS):
 		return []vmem.Order{vmem.Acquire}
-	case o == vmem.SeqCst && op == Store:
+	case o == vmem.SeqCst && op == trace.Store:
 		return []vmem.Order{vmem.Release}
 	case o == vmem.SeqCst:
 		return []vmem.Order{vmem.AcqRel}
@@ -50,7 +38,7 @@ type Site struct {
 	Package      string
 	File         string
 	Line, Column int
-	Operation    Operation
+	Operation    trace.Operation
 	Call         string // such as "q.tail.Load"
 
 	// Order is 0 for an argument that is not constant and was never evaluated.
@@ -67,7 +55,7 @@ type Site struct {
 // simulated returns s as the simulator knows it. A running program has no columns, so
 // sites with one operation and order on one line are one to it.
 func (s Site) simulated() trace.Site {
-	return trace.Site{File: s.callFile, Line: s.callLine, Operation: trace.Operation(s.Operation), Order: trace.Order(s.Order)}
+	return trace.Site{File: s.callFile, Line: s.callLine, Operation: s.Operation, Order: trace.Order(s.Order)}
 }
 
 // A Place selects sites. The zero value selects all.
