@@ -80,12 +80,12 @@ func (th theme) pick(r *rand.Rand) string {
 }
 
 // simulatedOutcomes returns each script's outcomes, in order.
-func simulatedOutcomes(t *testing.T, all []string) (outcomes map[string][]string) {
+func simulatedOutcomes(t *testing.T, all []string, verdict string, flags ...string) (outcomes map[string][]string) {
 	t.Helper()
 	file := filepath.Join(t.TempDir(), "outcomes")
-	o := scripts.run(t, "check", "scripts", append([]string{"-json", "-leaks", "none", "-model", "sc", "-timeout", "1m", "-args", file}, all...)...)
+	o := scripts.run(t, "check", "scripts", slices.Concat(flags, []string{"-json", "-leaks", "none", "-model", "sc", "-timeout", "20s", "-args", file}, all)...)
 	for name, r := range o.records(t, 0) {
-		if r.Verdict != "verified" {
+		if r.Verdict != verdict {
 			t.Errorf("%s: %s %s%s", name, r.Verdict, r.Message, r.Reason)
 		}
 	}
@@ -101,7 +101,7 @@ func simulatedOutcomes(t *testing.T, all []string) (outcomes map[string][]string
 
 func TestScriptsAgreeWithTheReference(t *testing.T) {
 	for _, th := range append([]theme{mutexTheme, rwTheme, groupTheme}, channelThemes...) {
-		for script, got := range simulatedOutcomes(t, th.generate(3)) {
+		for script, got := range simulatedOutcomes(t, th.generate(3), "verified") {
 			if want := referenceOutcomes(script); !slices.Equal(got, want) {
 				t.Errorf("%s\n got %q\nwant %q", script, got, want)
 			}
@@ -109,7 +109,8 @@ func TestScriptsAgreeWithTheReference(t *testing.T) {
 	}
 }
 
-// The real primitives take a dozen steps for each call, so their scripts are short.
+// The real Mutex reads its state with no atomic operation, which is right only in the
+// order in which steps really run. So it is sampled, and the scripts are short.
 func TestModelsAgreeWithPackageSync(t *testing.T) {
 	for name, all := range map[string][]string{
 		"Mutex":     theme{steps: []string{"i0", "i0", "t0"}}.generate(1),
@@ -118,9 +119,9 @@ func TestModelsAgreeWithPackageSync(t *testing.T) {
 		"Once":      theme{steps: []string{"o0", "o0", "O0"}}.generate(1),
 	} {
 		t.Run(name, func(t *testing.T) {
-			modelled := simulatedOutcomes(t, all)
+			modelled := simulatedOutcomes(t, all, "verified")
 			t.Setenv(harness.RealSyncVariable, "1")
-			for script, want := range simulatedOutcomes(t, all) {
+			for script, want := range simulatedOutcomes(t, all, "sampled", "-sample", "2000") {
 				if got := modelled[script]; !slices.Equal(got, want) {
 					t.Errorf("%s\nmodel %q\n real %q", script, got, want)
 				}

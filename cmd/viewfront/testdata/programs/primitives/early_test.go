@@ -52,7 +52,7 @@ func TestTimeoutClosesTwice_panic(t *testing.T) {
 }
 
 func TestDeadlineMayPassAtOnce(t *testing.T) {
-	ctx, cancel := context.WithTimeout(context.Background(), time.Hour)
+	ctx, cancel := context.WithTimeout(context.Background(), 100*time.Microsecond)
 	defer cancel()
 	outcome(t, "<nil>|context deadline exceeded", ctx.Err())
 }
