@@ -78,6 +78,7 @@ func (t *transcript) text(line string) {
 
 func (t *transcript) message(m harness.Message) {
 	if m.Kind == harness.SkipCheck {
+		t.rows = slices.DeleteFunc(t.rows, func(e *entry) bool { return e.open && e.Test == m.Test && e.Model == m.Model })
 		t.skip(m.Test, m.Result.Reason)
 		return
 	}
@@ -99,8 +100,8 @@ func (t *transcript) message(m harness.Message) {
 }
 
 func (t *transcript) skip(test, reason string) {
-	if s := (Skip{t.job.pkg.ImportPath, test, reason}); !slices.Contains(t.skips, s) {
-		t.skips = append(t.skips, s)
+	if !slices.ContainsFunc(t.skips, func(s Skip) bool { return s.Test == test }) {
+		t.skips = append(t.skips, Skip{t.job.pkg.ImportPath, test, reason})
 	}
 }
 

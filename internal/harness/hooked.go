@@ -1,7 +1,6 @@
 package harness
 
 import (
-	"context"
 	"hash/crc32"
 	"os"
 	"reflect"
@@ -106,36 +105,41 @@ func hasSimulated(t *testing.T) bool {
 // simulatedTests holds the top-level tests that have called Simulate. turn guards it.
 var simulatedTests = map[string]bool{}
 
-// ended is called at the end of each execution of a whole test.
-var ended func(main *sim.Thread, skipped bool)
+// endings is how the executions of a whole test have ended.
+var endings struct {
+	ran        bool
+	skipReason string
+}
 
 func endTest(skipped bool) {
 	main := sim.Running()
 	defer main.Enter().Leave()
-	ended(main, skipped)
+	if endings.ran = endings.ran || !skipped; !endings.ran {
+		endings.skipReason = strings.Clone(strings.TrimSpace(main.Printed()))
+	}
+	r := main.Run()
+	r.OnComplete(func() *sim.Violation {
+		builtin.NoteLeftovers(r)
+		return nil
+	})
 }
 
 func simulateWhole(t *testing.T, test func()) {
-	subtests.check = nil
-	if reason, skipped := alwaysSkips(func(*sim.Thread) { test() }); skipped {
-		t.Skip(reason)
-	}
-	ended = func(main *sim.Thread, _ bool) {
-		r := main.Run()
-		r.OnComplete(func() *sim.Violation {
-			builtin.NoteLeftovers(r)
-			return nil
-		})
-	}
 	config := Config{OrdinaryGo: true}
 	if !carried {
 		config.DefaultModel = model.RC11.String() // the program uses vmem
 	}
 	Simulate(t, config, func(c *Check) {
-		c.ExploreSubtests(func(_ *sim.Thread, s Subtests) {
+		endings.ran = false
+		r := c.ExploreSubtests(func(_ *sim.Thread, s Subtests) {
 			subtests.Subtests, subtests.begun = s, 0
 			test()
 		})
+		// Executions that other processes have run may not have skipped.
+		if r.Verdict.Passed() && !endings.ran && r.Executions > 0 && c.explored >= r.Executions {
+			command.tell(Message{Kind: SkipCheck, Test: t.Name(), Model: c.modelName, Result: Result{Reason: endings.skipReason}})
+			t.Skip(endings.skipReason)
+		}
 	})
 }
 
@@ -148,9 +152,6 @@ var subtests struct {
 func beginSubtest() bool {
 	t := sim.Running()
 	defer t.Enter().Leave()
-	if subtests.check == nil {
-		return true
-	}
 	// Names may repeat, so a subtest goes by its place.
 	if subtests.begun++; !subtests.Admit(strconv.Itoa(subtests.begun)) {
 		t.SkipScope()
@@ -161,20 +162,6 @@ func beginSubtest() bool {
 }
 
 func endSubtest() { sim.Running().CloseScope() }
-
-// alwaysSkips reports whether the test skips in every execution. That has to be
-// known before the search that counts, and it gives up at the first that does not.
-func alwaysSkips(body func(*sim.Thread)) (reason string, skipped bool) {
-	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
-	defer cancel()
-	ended = func(main *sim.Thread, skipped bool) {
-		if reason = strings.Clone(strings.TrimSpace(main.Printed())); !skipped {
-			main.Abandon(context.Canceled)
-		}
-	}
-	result := sim.Explore(ctx, sim.Options{Model: model.SC, OrdinaryGo: true, Leaks: sim.NoLeaks, MaxSteps: 500}, body)
-	return reason, result.Verdict == sim.Verified && result.Executions > 0
-}
 
 // watchTallies follows a search by a stress test. If the test goes on to read what the
 // bodies wrote, the command must run it again, with those writes left in place.

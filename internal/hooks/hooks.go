@@ -38,7 +38,7 @@ const (
 // patch returns the overlay for the standard library under root.
 func patch(root string) (files, error) {
 	l, out := &library{root: root, packages: map[string][]*source{}}, files{}
-	errs := []error{l.replaceAtomics(out), l.wrapClearing(out), l.importCarried(), l.addTwins(out)}
+	errs := []error{l.replaceAtomics(out), l.wrapClearing(out), l.renameBorrowed(out), l.importCarried(), l.addTwins(out)}
 	for _, h := range slices.Concat(table...) {
 		errs = append(errs, l.place(h))
 	}

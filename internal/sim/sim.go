@@ -132,7 +132,6 @@ type Result struct {
 	Failure    *trace.Failure // if Failed
 	Reason     string         // if Incomplete or Refused
 	Warnings   []string
-	Cause      error    // that ended the search, if any
 	Bounded    []string // the kinds of choice of which only some were tried
 
 	// Indivisible says that the search is Incomplete only because it was divided.
@@ -269,7 +268,7 @@ func (e *exploration) search(ctx context.Context, r *Run) (search.Stats, error) 
 func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err error) Result {
 	defer r.close()
 	result := Result{Executions: stats.Executions, Discarded: stats.Discarded, Dropped: stats.Dropped, Symmetric: stats.Symmetric,
-		Fraction: stats.Fraction, Size: stats.Size, Warnings: e.warnings, Cause: err, Bounded: e.bounded}
+		Fraction: stats.Fraction, Size: stats.Size, Warnings: e.warnings, Bounded: e.bounded}
 	var (
 		failed  *failure
 		refused refusal

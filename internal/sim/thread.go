@@ -277,12 +277,6 @@ func (t *Thread) Refuse(message string) {
 	t.stop(refusal(strings.Clone(message) + where(callers())))
 }
 
-// Abandon ends the search with err as its Result's Cause. It does not return.
-func (t *Thread) Abandon(err error) {
-	defer t.Enter().Leave()
-	t.stop(err)
-}
-
 // Tracing reports whether this execution is the one that a trace is made from.
 func (t *Thread) Tracing() bool { return t.run.tracer != nil }
 
