@@ -44,6 +44,23 @@ func TestReadableMissesNoLaterItem(t *testing.T) {
 	})
 }
 
+// A producer that is slow to wake selects may find a channel that was made since.
+func TestReadableMeetsALateWakeUp(t *testing.T) {
+	checkKinds(t, sharedKinds, 2, func(t *stress.T, q blocking[int]) {
+		q.Readable()
+		t.Go(func() { send(t, q, 1) })
+		if len(remaining(q)) == 1 {
+			second := q.Readable()
+			send(t, q, 2)
+			receive(t, q)
+			q.Readable()
+			if t.Wait(); !isReady(second) {
+				t.Error("a select would sleep on")
+			}
+		}
+	})
+}
+
 func TestWritableMissesNoChange(t *testing.T) {
 	checkKinds(t, boundedKinds, 1, func(t *stress.T, q blocking[int]) {
 		send(t, q, 1)

@@ -36,6 +36,8 @@ func (s *signal) when(word *vmem.Uint64, flag position, ready func(position) boo
 			c = s.install()
 		}
 		// The channel is in place before the flag is set, even if that is set already.
+		// stays: without Release, whoever clears the flag could take out the channel before it
+		// is put in. That is load buffering, which ARM shows and rc11 leaves out.
 		if c != nil && p&locked == 0 && word.CompareAndSwap(p, p|flag, vmem.Release, vmem.Relaxed) {
 			return *c
 		}

@@ -91,7 +91,7 @@ func (q *Unbounded[T]) announce(t position, n int) {
 		q.popIdle(n).Wake()
 	}
 	if t&watched != 0 {
-		q.signal.fire(q.tail.And(^watched, vmem.Acquire)) // pairs with signal.when
+		q.signal.fire(q.tail.And(^watched, vmem.Acquire)) // stays: it pairs with signal.when, which says why
 	}
 }
 
