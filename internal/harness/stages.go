@@ -17,6 +17,8 @@ import (
 const (
 	openingRuns   = 200
 	openingTime   = 20 * time.Millisecond
+	fewRuns       = 8 // it gets these on a slow machine too, so that a tiny test always fails the same way
+	fewRunsTime   = 2 * time.Second
 	scoutSamples  = 96
 	scoutingTime  = 250 * time.Millisecond
 	scoutingShare = 4               // the samples get at most this part of the task's time
@@ -161,7 +163,8 @@ func (c *Check) scout(ctx context.Context, t task) Result {
 	if c.shards() == 0 { // every shard would count it
 		start, o := time.Now(), c.ownSearch()
 		o.Enough = func(p sim.Progress) bool {
-			return p.Executions+p.Discarded >= openingRuns || time.Since(start) > openingTime || p.Executions > 0 && passed(t.until)
+			runs, spent := p.Executions+p.Discarded, time.Since(start)
+			return runs >= openingRuns || spent > openingTime && (runs >= fewRuns || spent > fewRunsTime) || p.Executions > 0 && passed(t.until)
 		}
 		if r = c.simulate(ctx, t.key, o, t.body); r.conclusive() {
 			return r
