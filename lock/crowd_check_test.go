@@ -10,6 +10,9 @@ import (
 // The threads are identical, so the search tries only one order of their arrival.
 func TestFourThreadsLock(t *testing.T) {
 	eachSharedLock(t, func(t *testing.T, newLock func() tryLocker) {
+		if _, rw := newLock().(*RW); rw && !stress.Deep() {
+			t.Skip("without readers, it takes the same steps as Mutex")
+		}
 		stress.Run(t, func(t *stress.T) {
 			l := newLock()
 			var counter vmem.Plain[int]
