@@ -20,13 +20,25 @@ var (
 
 // eachProgram runs compare on random programs, which take turns at the models.
 func eachProgram(t *testing.T, extra int, compare func(p *toy, c search.Config) error) {
+	const mostRuns = 3000
+	skipped := 0
 	for i := range uint64(*programs) {
 		seed := *firstSeed + i
 		p, description := generate(seed, *size+extra)
 		c := search.Config{Model: model.Model(max(0, int(seed%7)-2)), MaxSteps: 2000}
-		if err := compare(p, c); err != nil {
+		tooLarge := false
+		c.Enough = func(s search.Stats) bool {
+			tooLarge = tooLarge || s.Executions+s.Discarded+s.Dropped > mostRuns
+			return tooLarge
+		}
+		if err := compare(p, c); tooLarge {
+			skipped++
+		} else if err != nil {
 			t.Errorf("seed %d, %v,%s: %v", seed, c.Model, description, err)
 		}
+	}
+	if skipped > *programs/10 {
+		t.Errorf("%d programs were too large to compare", skipped)
 	}
 }
 

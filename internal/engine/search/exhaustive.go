@@ -32,6 +32,7 @@ type exhaustive struct {
 	unitShare float64
 	units     int
 	inUnit    bool
+	delays    []delay
 	underway  []graph.Thread // those to run first, in order
 
 	// gate, if set, is shown each subtree, and may expand it or leave it out.
@@ -161,6 +162,14 @@ func (s *exhaustive) read(t graph.Thread, op *graph.Op, cursor int, sp span) err
 		}
 		id := g.AddRead(t, op, source)
 		g.Event(id).Stale = i > 0
+		if i == 0 && s.dynamic != nil {
+			if early, err := s.tooEarly(t, id); err != nil {
+				return err
+			} else if early {
+				g.Pop()
+				return s.putOff(t, source, cursor, sp)
+			}
+		}
 		var err error
 		switch {
 		case i > 0 && !s.checker.Allows(id):

@@ -16,7 +16,7 @@ var errHopeless = errors.New("no execution extends this graph")
 // pick returns the thread to step, with its step in s.op, or NoThread if none can.
 // It also moves the cursor past the threads that never will.
 func (s *exhaustive) pick(cursor int) (graph.Thread, int, error) {
-	schedule, postponed, held := s.g.Schedule(), graph.NoThread, false
+	schedule, postponed, promising, held := s.g.Schedule(), graph.NoThread, false, false
 	for i := cursor - len(s.underway); i < len(schedule); i++ {
 		var t graph.Thread
 		if i < cursor {
@@ -33,8 +33,8 @@ func (s *exhaustive) pick(cursor int) (graph.Thread, int, error) {
 			held = true
 		case s.dynamic == nil || !s.premature(t, &s.op):
 			return t, cursor, nil
-		case postponed == graph.NoThread:
-			postponed = t
+		case postponed == graph.NoThread, !promising && s.hasNews(t, &s.op):
+			postponed, promising = t, s.hasNews(t, &s.op)
 		}
 		kind, since := s.state(t)
 		if kind == graph.Block && s.hopeless(t, since) {
@@ -76,6 +76,9 @@ func (s *exhaustive) regroup(sp span) error {
 // premature reports whether op is better left until no other thread can step: it
 // yields, or it would most likely block.
 func (s *exhaustive) premature(t graph.Thread, op *graph.Op) bool {
+	if s.delayOf(t) != nil {
+		return true
+	}
 	if op.Kind != graph.Read || op.If == graph.Always || op.Loc == graph.NoLoc {
 		return op.Yield
 	}

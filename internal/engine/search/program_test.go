@@ -253,6 +253,7 @@ const (
 	retryToggle
 	retryChecked
 	spinOnCompare
+	spinOnOne
 	spinOnTwo
 	spinOnSwap
 	spinAndUndo
@@ -321,6 +322,8 @@ func (in instruction) run(c *cursor, last uint64) uint64 {
 		})
 	case spinOnCompare:
 		c.until(func() bool { return c.compareAndSwap(x, v%2, 1-v%2, both, failure) })
+	case spinOnOne:
+		c.until(func() bool { last = c.load(x, read); return last > v%2 })
 	case spinOnTwo:
 		c.until(func() bool { return c.load(x, read)+c.load(other, read) != 0 })
 	case spinOnSwap:

@@ -225,3 +225,14 @@ func TestSamplesLetOthersPastAThreadThatYields(t *testing.T) {
 		}
 	}
 }
+
+func TestWaitersAtABarrierAreNotRunInVain(t *testing.T) {
+	const n = 5
+	p := &toy{families: []family{{n, func(c *cursor) {
+		c.update(x, graph.Add, 1, graph.AcqRel)
+		c.until(func() bool { return c.load(x, graph.Acquire) == n })
+	}}}}
+	if stats, err := search.Exhaustive(t.Context(), p, search.Config{}); err != nil || stats.Executions != 120 || stats.Discarded != 0 {
+		t.Errorf("%+v, %v; want 120 executions, and none discarded", stats, err)
+	}
+}
