@@ -71,7 +71,7 @@ func (p *listed) editable() bool {
 func machinery(path string) bool {
 	rest, ours := strings.CutPrefix(path, module+"/")
 	top, _, _ := strings.Cut(rest, "/")
-	return ours && (top == "vmem" || top == "stress" || top == "internal")
+	return ours && (top == "vmem" || top == "stress" || top == "internal" && rest != "internal/wait") // wait is part of the structures
 }
 
 // listing is some packages with their tests and everything that those import.
