@@ -174,7 +174,7 @@ func (t *Thread) IsOwn(token Token) bool { return token.after.Thread == t.id && 
 func (t *Thread) Yield() {
 	defer t.Enter().Leave()
 	t.loop.counts.hints++
-	t.yields = t.loop.repeating
+	t.yields = t.loop.repeating || t.loop.counts.hints%8 == 0 // it may wait by recursion
 	if !gate.Linked {
 		t.watched() // a round without events must still meet a limit
 		if t.steps == 0 {

@@ -111,7 +111,8 @@ func (l *listing) tested() (roots []string, broken error) {
 	for _, p := range l.packages {
 		main := l.byID[p.ImportPath+".test"]
 		isMain := strings.HasSuffix(p.ImportPath, ".test") && l.byID[strings.TrimSuffix(p.ImportPath, ".test")] != nil
-		if p.DepOnly || p.ForTest != "" || isMain {
+		// The harness's own tests are about how it behaves without the command.
+		if p.DepOnly || p.ForTest != "" || isMain || p.ImportPath == harnessPackage {
 			continue
 		}
 		errs := []*listError{p.Error}
@@ -129,8 +130,7 @@ func (l *listing) tested() (roots []string, broken error) {
 				complaints = append(complaints, e.Error())
 			}
 		}
-		// The harness's own tests are about how it behaves without the command.
-		if len(errs) == 0 && main != nil && p.ImportPath != harnessPackage {
+		if len(errs) == 0 && main != nil {
 			roots = append(roots, p.ImportPath)
 		}
 	}
