@@ -54,7 +54,7 @@ const (
 // The limits on one execution, where Options.MaxSteps is zero.
 const (
 	DefaultMaxSteps       = 20_000
-	DefaultMaxSampleSteps = 1_000_000
+	DefaultMaxSampleSteps = 8_000_000
 )
 
 // Options sets up a search. The zero value is an exhaustive one under rc11.

@@ -14,11 +14,11 @@ func (g *Graph) count(c clock, t Thread) int32 {
 	return g.clocks[c.start+int32(t)]
 }
 
-// merge returns a new clock that covers both a and b.
-func (g *Graph) merge(a, b clock) clock {
-	start, n := len(g.clocks), len(g.threads)
+// merge returns a new clock that covers both a and b, and has room for thread t.
+func (g *Graph) merge(a, b clock, t Thread) clock {
+	start, n := len(g.clocks), int(max(a.len, b.len, int32(t)+1))
 	if start+n > cap(g.clocks) {
-		g.clocks = append(make([]int32, 0, 2*(start+n)), g.clocks...)
+		g.clocks = grown(g.clocks, start+n)
 	}
 	g.clocks = g.clocks[:start+n]
 	merged := g.clocks[start:]
@@ -34,7 +34,7 @@ func (g *Graph) include(c clock, e *Event, past clock) clock {
 	if g.count(c, e.Thread) > e.Index {
 		return c
 	}
-	c = g.merge(c, past)
+	c = g.merge(c, past, e.Thread)
 	g.clocks[c.start+int32(e.Thread)] = e.Index + 1
 	return c
 }
@@ -47,7 +47,7 @@ func (g *Graph) acquire(e, write *Event) {
 		}
 	}
 	if write.carried.len != 0 {
-		e.hb = g.merge(e.hb, write.carried)
+		e.hb = g.merge(e.hb, write.carried, 0)
 	}
 }
 

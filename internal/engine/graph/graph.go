@@ -6,7 +6,7 @@
 // stack order, so a search needs memory for one execution only.
 package graph
 
-import "slices"
+import "unsafe"
 
 // ID names an event. It is reused once the event has been popped.
 type ID int32
@@ -192,5 +192,21 @@ func extend[T any](s []T) []T {
 	if len(s) < cap(s) {
 		return s[:len(s)+1]
 	}
-	return slices.Grow(s, len(s)+1)[:len(s)+1] // append would copy a long execution five times over
+	return grown(s, len(s)+1)[:len(s)+1]
+}
+
+// grown returns s with room for n elements. A large one grows by leaps, since copying
+// costs time and memory, and room that is never touched costs neither.
+func grown[T any](s []T, n int) []T {
+	const large, most = 1 << 14, 1 << 30
+	room := 2 * n
+	if n > large && uint64(n)*uint64(unsafe.Sizeof(s[0])) <= most/4 {
+		room = 8 * n
+	}
+	return append(make([]T, 0, room), s...)
+}
+
+// Footprint returns the bytes that the events and their clocks take.
+func (g *Graph) Footprint() int64 {
+	return int64(len(g.events))*int64(unsafe.Sizeof(Event{})) + 4*int64(len(g.clocks))
 }

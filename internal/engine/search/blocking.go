@@ -52,6 +52,12 @@ func (m *machine) missedWrite(t graph.Thread) bool {
 	return false
 }
 
+// awaitsInVain reports whether blocked thread t awaits a value that is still not there.
+func (m *machine) awaitsInVain(t graph.Thread) bool {
+	e := m.g.Event(m.g.Last(t))
+	return e.Wait && !e.Succeeds(e.Value) && !e.Succeeds(m.newest(e.Loc))
+}
+
 func (m *machine) wake(t graph.Thread) { m.g.AddLocal(t, &graph.Op{Kind: graph.Wake}) }
 
 // passTime offers a stuck program the chance to go on. If it takes it, the
@@ -62,7 +68,7 @@ func (m *machine) passTime() (bool, error) {
 	}
 	m.g.AddBarrier()
 	for _, t := range m.g.Schedule() {
-		if kind, _ := m.state(t); kind == graph.Block {
+		if kind, _ := m.state(t); kind == graph.Block && !(m.wakesOnDemand && m.awaitsInVain(t)) {
 			m.wake(t)
 		}
 	}

@@ -41,7 +41,7 @@ type exhaustive struct {
 
 func newExhaustive(ctx context.Context, p Program, c Config) *exhaustive {
 	s := &exhaustive{machine: newMachine(ctx, p, c), inUnit: c.Claim == nil, unitShare: staticUnit}
-	if s.dynamic != nil {
+	if s.impatient = true; s.dynamic != nil {
 		s.unitShare = dynamicUnit
 	}
 	return s

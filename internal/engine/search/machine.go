@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"context"
+	"errors"
 	"time"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
@@ -12,7 +13,10 @@ import (
 const (
 	stepsBetweenPolls = 256
 	progressInterval  = 200 * time.Millisecond
+	mostMemory        = 3 << 29
 )
+
+var errTooLarge = errors.New("the record of one execution passed 1.5 GiB: it has too many steps for its number of threads")
 
 // machine is what the searches share: a program, its graph and its model.
 type machine struct {
@@ -23,6 +27,12 @@ type machine struct {
 	g       *graph.Graph
 	checker *model.Checker
 	stats   Stats
+
+	// wakesOnDemand says that a blocked thread is woken when it has missed a write. A
+	// search that relies on revisits for that must wake them all at each barrier.
+	wakesOnDemand bool
+	// impatient has Enough asked in the middle of a long execution too.
+	impatient bool
 
 	op       graph.Op // the latest answer of next
 	steps    uint
@@ -58,6 +68,12 @@ func (m *machine) poll() error {
 	}
 	if m.steps++; m.steps%stepsBetweenPolls != 1 {
 		return nil
+	}
+	if m.g.Footprint() > mostMemory {
+		return errTooLarge
+	}
+	if m.impatient && m.Enough != nil && m.g.Size() > stepsBetweenPolls && m.Enough(m.stats) {
+		return ErrEnough
 	}
 	if m.Progress != nil && time.Since(m.reported) > progressInterval {
 		m.reported = time.Now()

@@ -26,6 +26,7 @@ var ErrMisfit = errors.New("the replay token does not fit this test: its code ha
 // Replay follows script, and then runs the program to its end.
 func Replay(ctx context.Context, p Program, c Config, script Script) (Stats, error) {
 	m := newMachine(ctx, p, c)
+	m.wakesOnDemand = true
 	for i, move := range script {
 		if err := m.poll(); err != nil {
 			return m.stats, err

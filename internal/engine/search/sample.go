@@ -35,6 +35,7 @@ type Strategy interface {
 // never invents one. With Config.Claim, each sample is a unit.
 func Sample(ctx context.Context, p Program, c Config, s Strategy, n int) (Stats, error) {
 	m := newMachine(ctx, p, c)
+	m.wakesOnDemand = true
 	empty := m.g.IDs()
 	for i := range n {
 		if c.Claim != nil && !c.Claim(i) {
@@ -110,16 +111,37 @@ func (s *sampler) advance(t graph.Thread) error {
 	}
 	// No other thread can tell when t takes the steps that follow, up to its next access or
 	// choice. This also learns at once whether t now waits, so that its round counts as blocked.
-	for {
+	for quantum := s.quantum(); ; {
 		ready, err := s.next(t)
-		if op = s.op; !ready || op.IsAccess() || op.Kind == graph.Choose || op.Yield {
+		if op = s.op; !ready || op.Yield {
 			return err
+		}
+		if op.IsAccess() || op.Kind == graph.Choose {
+			if quantum--; quantum < 0 {
+				return nil
+			}
 		}
 		if err := s.poll(); err != nil {
 			return err
 		}
-		s.take(t, &op)
+		if op.IsAccess() { // on the newest write
+			s.locate(t, &op)
+			s.step(t, &op, 0)
+			s.note(t)
+		} else {
+			s.take(t, &op)
+		}
 	}
+}
+
+// quantum returns how many more accesses a thread makes before the next is picked. It
+// grows with a long sample, where picking at every step would be most of the cost.
+func (s *sampler) quantum() int {
+	const stepsForEach, longest = 2048, 256
+	if most := min(s.g.Size()/stepsForEach, longest); most > 1 {
+		return s.strategy.Choose(most)
+	}
+	return 0
 }
 
 func (s *sampler) take(t graph.Thread, op *graph.Op) {

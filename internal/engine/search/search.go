@@ -58,8 +58,8 @@ type Config struct {
 	Claim func(unit int) bool
 	// Progress, if set, is called a few times a second.
 	Progress func(Stats)
-	// Enough, if set, is asked after each execution, complete or discarded. Once
-	// it says so, a search that has more to explore ends with ErrEnough.
+	// Enough, if set, is asked after each execution, complete or discarded, and by
+	// Exhaustive and Estimate during a long one. Once it says so, a search that has more to explore ends with ErrEnough.
 	Enough func(Stats) bool
 }
 
