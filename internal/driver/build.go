@@ -11,7 +11,6 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"strings"
 )
 
@@ -125,6 +124,9 @@ func Build(ctx context.Context, spec BuildSpec, packages []Package) ([]Package, 
 	var built []Package
 	failed := len(errs) > 0
 	for i, p := range packages {
+		if _, err := os.Stat(binaries[i]); err != nil {
+			binaries[i] += ".exe" // for Windows
+		}
 		if _, err := os.Stat(binaries[i]); err == nil {
 			p.Binary = binaries[i]
 			built = append(built, p)
@@ -142,9 +144,6 @@ func binaryName(importPath string) string {
 	name := path.Base(importPath)
 	if name != importPath && majorVersion.MatchString(name) {
 		name = path.Base(path.Dir(importPath))
-	}
-	if runtime.GOOS == "windows" {
-		return name + ".test.exe"
 	}
 	return name + ".test"
 }

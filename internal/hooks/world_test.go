@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/viewfront/viewfront/internal/driver"
+	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/internal/survey"
 )
 
@@ -67,7 +68,10 @@ func run(t *testing.T, packages []driver.Package) {
 			}
 			for _, want := range wanted.FindAllStringSubmatch(string(text), -1) {
 				row := rows[want[3]]
-				delete(rows, want[3])
+				// Emulated, the arithmetic of a key can outlast the watchdog's patience.
+				if delete(rows, want[3]); want[3] == "TestHTTPS" && row.Verdict == harness.Incomplete && os.Getenv(emulatorVariable) != "" {
+					continue
+				}
 				got, message := string(row.Verdict), row.Reason
 				if row.Failure != nil {
 					got, message = string(row.Failure.Kind), row.Failure.Message

@@ -29,6 +29,7 @@ type arrival struct {
 type port struct {
 	turn      uint32 // a cell, which orders the uses of listeners
 	listeners []*listener
+	used      bool // by a listener that has been closed
 }
 
 // ports holds those that this execution has used.
@@ -117,8 +118,9 @@ func dial(p unsafe.Pointer, to gate.Place) (local gate.Place, err error) {
 	defer entry.Leave()
 	t.LoopPoint(uint64(to.Port))
 	defer t.Begin("Dial").End()
-	l := takePort(t, to, 0).listenerFor(to)
-	if l == nil && servedOutside(to) || l != nil && l.served {
+	port := takePort(t, to, 0)
+	l := port.listenerFor(to)
+	if l == nil && !port.used && servedOutside(to) || l != nil && l.served {
 		detail := fmt.Sprint("port ", to.Port)
 		if to.Unix {
 			detail = to.Host
@@ -165,6 +167,7 @@ func accept(listening, p unsafe.Pointer) (local, remote gate.Place, err error) {
 func (e *end) stopListening(t *sim.Thread) {
 	l := e.listener
 	port := takePort(t, l.at, 1)
+	port.used = true
 	port.listeners = slices.DeleteFunc(port.listeners, func(other *listener) bool { return other == l })
 	sim.Or(t, &l.arrived, ended, sim.SeqCst)
 	e.reading.lock(t)

@@ -42,7 +42,6 @@ var answers = map[uintptr]answer{
 	syscall.SYS_IOCTL:             (*call).control,
 	sysPidfdOpen:                  pretend(syscall.ENOSYS), // package os then goes by the process's number
 	sysOpenat2:                    pretend(syscall.ENOSYS),
-	sysFchmodat2:                  pretend(syscall.ENOSYS),
 
 	syscall.SYS_OPENAT: (*call).open, syscall.SYS_CLOSE: (*call).close, syscall.SYS_FCNTL: (*call).fcntl, syscall.SYS_FLOCK: (*call).flock,
 	syscall.SYS_READ: (*call).read, syscall.SYS_PREAD64: (*call).read, syscall.SYS_GETDENTS64: (*call).read,
@@ -56,7 +55,8 @@ var answers = map[uintptr]answer{
 	syscall.SYS_FACCESSAT: (*call).access, sysFaccessat2: (*call).access, syscall.SYS_READLINKAT: (*call).readLink,
 	syscall.SYS_MKDIRAT: (*call).makeFolder, syscall.SYS_UNLINKAT: (*call).remove, syscall.SYS_SYMLINKAT: (*call).symlink,
 	syscall.SYS_RENAMEAT: (*call).move, sysRenameat2: (*call).move, syscall.SYS_LINKAT: (*call).move,
-	syscall.SYS_FCHMODAT: (*call).changePath, syscall.SYS_UTIMENSAT: (*call).changePath, syscall.SYS_TRUNCATE: (*call).truncate,
+	syscall.SYS_FCHMODAT: (*call).changePath, sysFchmodat2: (*call).changePath,
+	syscall.SYS_UTIMENSAT: (*call).changePath, syscall.SYS_TRUNCATE: (*call).truncate,
 }
 
 // These have one number on every processor.
@@ -254,14 +254,13 @@ func (c *call) mapMemory() (uintptr, syscall.Errno) {
 }
 
 // servedOutside reports whether a real server listens at a place. Its absence from
-// the simulation would make a test fail that passes. Ports that the system hands out
-// come and go, and no test can count on one.
+// the simulation would make a test fail that passes.
 func servedOutside(at gate.Place) bool {
 	if at.Unix {
 		info, err := os.Stat(at.Host)
 		return err == nil && info.Mode()&os.ModeSocket != 0
 	}
-	return at.Port < firstEphemeral && realPorts()[fmt.Sprintf("%04X", at.Port)]
+	return realPorts()[fmt.Sprintf("%04X", at.Port)]
 }
 
 var realPorts = sync.OnceValue(func() map[string]bool {

@@ -138,3 +138,14 @@ func TestSignalToSelf(t *testing.T) {
 	check(must(os.FindProcess(os.Getpid())).Signal(syscall.SIGUSR2))
 	<-ctx.Done()
 }
+
+// want verified
+func TestRoot(t *testing.T) {
+	root := must(os.OpenRoot(t.TempDir()))
+	check(root.MkdirAll("a/b", 0o700))
+	check(root.WriteFile("a/b/c", nil, 0o600))
+	check(root.Rename("a/b/c", "d"))
+	check(root.Chmod("d", 0o400))
+	want(t, must(root.Stat("d")).Mode(), 0o400)
+	twice()
+}
