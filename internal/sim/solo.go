@@ -25,7 +25,7 @@ func (t *Thread) performsSolo() bool {
 		if t.steps%64 != 0 && !t.wasSolo {
 			return false
 		}
-		if t.wasSolo = r.alone(t); t.wasSolo {
+		if t.wasSolo = t.op.Kind != graph.Spawn && r.alone(t); t.wasSolo {
 			t.solo = soloStride
 		}
 		return false

@@ -221,3 +221,18 @@ func TestLongLoopOfSteps(t *testing.T) {
 	}
 	outcome(t, "2000", n)
 }
+
+// A goroutine that is started after a long time alone is searched like any other.
+func TestCompanyAfterLongPrefix_assertion(t *testing.T) {
+	var n atomic.Int32
+	for range 5000 {
+		n.Add(1)
+	}
+	var first atomic.Int32
+	done := make(chan bool)
+	go func() { first.CompareAndSwap(0, 1); done <- true }()
+	first.CompareAndSwap(0, 2)
+	if <-done; first.Load() == 1 {
+		t.Error("the goroutine came first")
+	}
+}
