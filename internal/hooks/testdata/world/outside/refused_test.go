@@ -59,3 +59,16 @@ func TestEndlessComputation(t *testing.T) {
 	for n := 1; n != 0; n += 2 {
 	}
 }
+
+// realPort belongs to a listener that package net does not know, as another process's would.
+var realPort = func() int {
+	s := must(syscall.Socket(syscall.AF_INET, syscall.SOCK_STREAM, 0))
+	check(syscall.Bind(s, &syscall.SockaddrInet4{Addr: [4]byte{127, 0, 0, 1}}))
+	check(syscall.Listen(s, 1))
+	return must(syscall.Getsockname(s)).(*syscall.SockaddrInet4).Port
+}()
+
+// want refused: a server that runs outside the simulation
+func TestRealServer(t *testing.T) {
+	net.DialTCP("tcp", nil, &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: realPort})
+}
