@@ -34,7 +34,7 @@ func install() {
 		command = connect()
 	}
 	// These read the outside world when they are first used, which should be once.
-	time.Now().Zone()
+	_, _ = time.Now().Zone()
 	os.Getenv("")
 	crc32.ChecksumIEEE(nil) // tokens need its tables while an execution stands still
 

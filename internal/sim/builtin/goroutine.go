@@ -12,7 +12,6 @@ import (
 type goroutine struct {
 	*sim.Thread
 	bubble *bubble
-	alarm  int64 // when its wait in a bubble ends, or zero
 
 	groups  []*groupShare
 	reading []*readShare
