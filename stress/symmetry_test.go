@@ -105,7 +105,7 @@ func TestAWaiterBlocksInItsFirstRound(t *testing.T) {
 	stress.Run(t, func(t *stress.T) {
 		l := new(ticketLock)
 		for range 3 {
-			t.Go(func() { l.Lock(); l.Unlock() })
+			t.Go(func() { l.Lock(); defer l.Unlock() })
 		}
 		t.Outcome("done")
 	}, stress.CollectOutcomes(func(_ string, counts map[string]int64) { got = counts["done"] }))
