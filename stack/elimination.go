@@ -12,7 +12,8 @@ import (
 // whose callers, on losing a race for the top, wait in an exchanger instead of
 // idling. The next Push or Pop of the opposite kind meets them there, and both are
 // done without touching the stack. It also reuses nodes, keeping up to 255 spare
-// above the top, so it is the faster of the two unless the stack's depth swings widely.
+// above the top, so it is the faster of the two when calls come back to back, unless
+// the stack's depth swings widely.
 //
 // It is lock-free and linearizable. A Push happens before the return of the Pop
 // that takes its item. As in Dang et al.'s Compass, it relies on the synchronisation
