@@ -73,8 +73,9 @@ func (t *Thread) Clock() int64 {
 	t.keepsTime()
 	r, events := t.run, 0
 	if t.steps > t.atPhase {
-		for _, u := range r.live {
-			if u.steps > u.atPhase {
+		events = t.steps - t.atPhase
+		for _, u := range r.threads[:min(int(r.g.Influences(t.last)), len(r.threads))] {
+			if u != nil && u != t && u.steps > u.atPhase {
 				events += max(0, r.g.Caused(t.last, u.id)-u.atPhase)
 			}
 		}

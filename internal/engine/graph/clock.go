@@ -70,6 +70,9 @@ func (g *Graph) Caused(id ID, t Thread) int {
 	return int(g.count(e.porf, t))
 }
 
+// Influences returns a bound on the other threads that have events in id's causal past.
+func (g *Graph) Influences(id ID) Thread { return Thread(g.events[id].porf.len) }
+
 // Causes reports whether a is in b's causal past, or is b. Initial writes are in every past.
 func (g *Graph) Causes(a, b ID) bool {
 	e := &g.events[a]

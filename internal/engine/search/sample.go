@@ -43,13 +43,23 @@ func Sample(ctx context.Context, p Program, c Config, s Strategy, n int) (Stats,
 		}
 		m.rewind(empty)
 		s.Begin(i)
-		if err := m.runToEnd(s); err != nil {
+		strategy := s
+		// Rare choices often end in a run that does not count, and there may be time for only one.
+		if n > 1 && i%2 == 0 && m.stats.Executions == 0 {
+			strategy = usual{s}
+		}
+		if err := m.runToEnd(strategy); err != nil {
 			return m.stats, err
 		}
 		m.stats.Fraction = float64(i+1) / float64(n)
 	}
 	return m.stats, nil
 }
+
+// usual is a Strategy that makes no rare choice.
+type usual struct{ Strategy }
+
+func (usual) Rarely(int) int { return 0 }
 
 // A sampler builds one execution.
 type sampler struct {

@@ -236,3 +236,28 @@ func TestWaitersAtABarrierAreNotRunInVain(t *testing.T) {
 		t.Errorf("%+v, %v; want 120 executions, and none discarded", stats, err)
 	}
 }
+
+func TestTheFirstSampleMakesNoRareChoice(t *testing.T) {
+	p := threads(func(c *cursor) {
+		for range 50 {
+			c.do(graph.Op{Kind: graph.Choose, Operand: 2, Rare: true})
+		}
+	})
+	c := search.Config{Enough: func(s search.Stats) bool { return s.Executions > 0 }}
+	for seed := range uint64(20) {
+		search.Sample(t.Context(), p, c, search.Mixed(seed), 2)
+		if p.seen[strings.Repeat("?0", 50)] == 0 {
+			t.Errorf("seed %d: %v", seed, p.seen)
+		}
+	}
+}
+
+func TestASampleRunsEveryThreadOfACrowd(t *testing.T) {
+	const n = 3 * 48
+	p := twins(n, criticalSection)
+	p.byOutcome = true
+	seen := p.must(search.Sample(t.Context(), p, sc, search.Mixed(1), 3))
+	if want := strings.Repeat("|0 ", n)[1:]; len(seen) != 1 || seen[want] != 1 {
+		t.Errorf("got %v", seen)
+	}
+}
