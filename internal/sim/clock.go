@@ -147,7 +147,8 @@ func (t *Thread) Early(when int64) bool {
 		t.Bounded(earlyTimers)
 		return false
 	}
-	t.op = graph.Op{Kind: graph.Choose, Operand: 2, Rare: true}
+	// The order only marks the choice. A short wait is as likely to end at once as not.
+	t.op = graph.Op{Kind: graph.Choose, Order: Serial, Operand: 2, Rare: when-now >= int64(t.run.Slack)}
 	if t.offer() > mostOffers {
 		t.op.Expected = 1
 		t.Bounded(earlyTimers)
@@ -167,7 +168,8 @@ func (t *Thread) Early(when int64) bool {
 // round would find the same. What the graph has comes first, as in spinAgain.
 func (t *Thread) offersEarly() bool {
 	if events := t.run.g.Events(t.id); t.steps < len(events) {
-		return t.run.g.Event(events[t.steps]).Rare
+		next := t.run.g.Event(events[t.steps])
+		return next.Kind == graph.Choose && next.Order == Serial
 	}
 	return !t.loop.latest.polls
 }
