@@ -148,7 +148,7 @@ func (t *Thread) Early(when int64) bool {
 		return false
 	}
 	// The order only marks the choice. A short wait is as likely to end at once as not.
-	t.op = graph.Op{Kind: graph.Choose, Order: Serial, Operand: 2, Rare: when-now >= int64(t.run.Slack)}
+	t.op = graph.Op{Kind: graph.Choose, FailOrder: Serial, Operand: 2, Rare: when-now >= int64(t.run.Slack)}
 	if t.offer() > mostOffers {
 		t.op.Expected = 1
 		t.Bounded(earlyTimers)
@@ -169,7 +169,7 @@ func (t *Thread) Early(when int64) bool {
 func (t *Thread) offersEarly() bool {
 	if events := t.run.g.Events(t.id); t.steps < len(events) {
 		next := t.run.g.Event(events[t.steps])
-		return next.Kind == graph.Choose && next.Order == Serial
+		return next.Kind == graph.Choose && next.FailOrder == Serial
 	}
 	return !t.loop.latest.polls
 }

@@ -125,7 +125,7 @@ func (r *Run) nextTime(now int64) (int64, bool) {
 	for _, t := range r.live {
 		switch a := &t.alarm; {
 		case t.paused:
-			next, paused = min(next, now+max(int64(time.Millisecond), now-r.epoch.mono)), true
+			paused = true
 		case t.spinning && t.loop.latest.clock:
 			next = min(next, stride)
 		case !a.set() || a.When-now > never:
@@ -140,8 +140,14 @@ func (r *Run) nextTime(now int64) (int64, bool) {
 			}
 		}
 	}
-	if next == math.MaxInt64 {
+	switch {
+	case !paused && next == math.MaxInt64:
 		return now, false
+	case !paused:
+	case next == math.MaxInt64 && !slices.ContainsFunc(r.live, func(t *Thread) bool { return t.alarm.set() || t.paused && t.loop.counts.clock > 0 }):
+		next = now // nobody is waiting for the time
+	default:
+		next = min(next, now+max(int64(time.Millisecond), now-r.epoch.mono))
 	}
 	if i.stalled = r.givesUp(now, oneOff, paused); i.stalled {
 		return now, false
@@ -185,8 +191,8 @@ func (t *Thread) pace() {
 	if !gate.Linked {
 		return
 	}
-	if r := t.run; t.steps-t.atPhase >= t.suspicion+longBusy && r.lessons.patience == 0 && r.samples() && r.tracer == nil {
-		if t.suspicion += longBusy; r.starved() {
+	if r := t.run; t.steps-t.atPhase >= t.suspicion+2*leastPatience && r.lessons.patience == 0 && r.samples() && r.tracer == nil {
+		if t.suspicion = t.steps - t.atPhase; r.overdue() || t.suspicion >= longBusy && r.starved() {
 			r.lessons.patience = 1
 			t.stop(errStarved)
 		}
@@ -207,6 +213,12 @@ func (t *Thread) pace() {
 }
 
 var errStarved = errors.New("a busy thread keeps the time from passing")
+
+// overdue reports whether the steps of this phase have taken longer than some thread meant to wait.
+func (r *Run) overdue() bool {
+	now := r.present()
+	return slices.ContainsFunc(r.live, func(t *Thread) bool { return t.alarm.set() && t.alarm.When <= now })
+}
 
 // starved reports whether a thread might go on if the busy ones were paused.
 func (r *Run) starved() bool {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -230,6 +231,9 @@ func (s *shadow) enter(t *Thread, address uintptr, first *list, now record) *rec
 	}
 	now.next = head
 	if head = s.free; head == 0 {
+		if len(s.records) == cap(s.records) { // append would copy a long list many times
+			s.records = slices.Grow(s.records, len(s.records))
+		}
 		head, s.records = uint32(len(s.records)), append(s.records, now)
 	} else {
 		s.free, s.records[head] = s.records[head].next, now
