@@ -112,16 +112,19 @@ func TestTicketServesInOrder(t *testing.T) {
 		var l Ticket
 		var served vmem.Plain[string]
 		l.Lock()
-		for i, name := range []string{"a", "b", "c"} {
+		arrive := func(name string, tickets uint64) {
 			t.Go(func() {
 				l.Lock()
 				served.Set(served.Get() + name)
 				l.Unlock()
 			})
 			var b vmem.Backoff
-			for b.Reset(); l.next.Load(vmem.Relaxed) != uint64(i+2); b.Spin() {
+			for b.Reset(); l.next.Load(vmem.Relaxed) != tickets; b.Spin() {
 			}
 		}
+		arrive("a", 2)
+		arrive("b", 3)
+		arrive("c", 4)
 		l.Unlock()
 		t.Wait()
 		t.Outcome(served.Get())
