@@ -15,6 +15,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -189,7 +190,15 @@ func (l *listing) typeCheck(roots []string) ([]*file, error) {
 	return files, nil
 }
 
-func (l *listing) typeCheckPackage(p *listed, paths []string) ([]*file, error) {
+func (l *listing) typeCheckPackage(p *listed, paths []string) (_ []*file, err error) {
+	defer func() {
+		// The importer panics on what a newer compiler has written.
+		if r := recover(); strings.Contains(fmt.Sprint(r), "export data version") {
+			err = fmt.Errorf("viewfront was built by %s, and cannot read what a newer Go has compiled: install it again with the Go that builds these tests", runtime.Version())
+		} else if r != nil {
+			panic(r)
+		}
+	}()
 	fset := token.NewFileSet()
 	info := &types.Info{
 		Types: map[ast.Expr]types.TypeAndValue{},
