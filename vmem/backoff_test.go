@@ -47,3 +47,24 @@ func TestALongWaitSleeps(t *testing.T) {
 		}
 	})
 }
+
+func TestWaitInsideALoopThatStores(t *testing.T) {
+	stress.Run(t, func(t *stress.T) {
+		var turn vmem.Uint32
+		for me := range uint32(2) {
+			turns := new([]uint32)
+			t.Go(func() {
+				for i := range uint32(2) {
+					var b vmem.Backoff
+					for turn.Load(vmem.Acquire) != 2*i+me {
+						b.Spin()
+					}
+					*turns = append(*turns, turn.Add(1, vmem.Release))
+				}
+				if got := *turns; got[1] != got[0]+2 {
+					t.Errorf("one thread took the turns %v", got)
+				}
+			})
+		}
+	})
+}

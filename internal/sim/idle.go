@@ -17,12 +17,13 @@ import (
 
 const (
 	// A loop that reads the clock is shown ever larger strides of it.
-	leastStride = 100 * int64(time.Microsecond)
-	strideShare = 8
+	leastStride   = 100 * int64(time.Microsecond)
+	strideShare   = 8
+	clockReadings = "clock readings"
 
 	// Periodic threads that keep writing are taken to release nobody after so many phases,
 	// or after fewer if go test's default timeout has passed.
-	mostPeriodic = 4096
+	mostPeriodic = 1 << 14
 	manyPeriodic = 512
 	fewPeriodic  = 64
 	testTimeout  = 10 * int64(time.Minute)
@@ -136,7 +137,9 @@ func (r *Run) nextTime(now int64) (int64, bool) {
 				next, oneOff = min(next, a.Firm), true
 			}
 			if t.loop.latest.clock {
-				next = min(next, max(a.When, stride))
+				if next = min(next, max(a.When, stride)); stride > a.When {
+					t.Bounded(clockReadings)
+				}
 			}
 		}
 	}
@@ -174,14 +177,14 @@ func (r *Run) givesUp(now int64, oneOff, paused bool) bool {
 		if paused || !slices.ContainsFunc(r.live, (*Thread).leaks) {
 			return i.afterEnd > mostAfterEnd || i.afterEnd > fewAfterEnd && (!oneOff || paused)
 		}
-		if i.afterEnd > mostPeriodic {
+		if i.afterEnd > mostPeriodic/4 {
 			return true
 		}
 	}
 	if i.mainStill > manyPeriodic && now-i.mainSince > testTimeout && !r.live[0].alarm.set() {
 		return true
 	}
-	return !oneOff && !paused && (i.still > mostPeriodic || i.still > fewPeriodic && now-i.stillSince > testTimeout)
+	return !oneOff && !paused && (min(i.still, i.mainStill) > mostPeriodic || i.still > fewPeriodic && now-i.stillSince > testTimeout)
 }
 
 // pace keeps a thread that never blocks from holding up the clock. When a sample has

@@ -32,6 +32,7 @@ type loopState struct {
 	surveyed, retraces bool    // see onlyRetraces
 	pauses             uint32
 	working            int // see looksAway
+	seenHints          uint32
 	marked             bool
 	changes            uint64
 	counts             roundCounts
@@ -48,7 +49,7 @@ type entry struct {
 }
 
 // roundCounts count the things that keep a round from blocking.
-type roundCounts struct{ timers, clock, choices, wakes, hints uint32 }
+type roundCounts struct{ timers, clock, choices, wakes, hints, storingHints uint32 }
 
 // A mark is the latest time that a thread's frames were in some state.
 type mark struct {
@@ -287,6 +288,11 @@ func (t *Thread) loopPoint(operands uint64) {
 		l.latest, l.repeating, l.timed = round{}, false, false
 		l.novel, t.stirred = true, true
 		return
+	}
+	if !gate.Linked && l.counts.hints != l.seenHints {
+		if l.seenHints = l.counts.hints; state.Stores && !t.inStructure() {
+			l.counts.storingHints++
+		}
 	}
 	if l.looped++; l.looped%fairEvery == 0 && (gate.Linked || t.run.samples()) {
 		t.yields = true

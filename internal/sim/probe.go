@@ -7,7 +7,7 @@ import (
 )
 
 // Without hooks the simulator does not see ordinary variables, so a loop may keep a
-// count where no mark covers it. A loop whose own code stores to memory never blocks
+// count where no mark covers it. A loop whose own code stores round its hint never blocks
 // then. Any other is probed before it first does: it is run on, outside the graph, and
 // fed what its last round read. If it does anything new, it keeps state in a callee.
 
@@ -52,7 +52,7 @@ func (t *Thread) trusts(state frames.State, last *mark) bool {
 		r.lessons.loops[name] = true
 		return true
 	}
-	if state.Stores && !t.inStructure() {
+	if t.loop.counts.storingHints != last.counts.storingHints {
 		r.lessons.loops[name] = false
 		return false
 	}

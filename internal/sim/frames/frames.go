@@ -66,7 +66,7 @@ type State struct {
 	// Unsure says that Hash may cover bytes that were never written. Equal hashes
 	// still mean equal states, but equal states may hash differently.
 	Unsure bool
-	// Stores says that the own code of a loop that some frame is in may write memory
+	// Stores says that the own code of the innermost loop may write memory
 	// outside the stack. Inlined calls count, and other calls do not.
 	Stores bool
 }
@@ -146,7 +146,7 @@ func (r *Reader) State(skip int, base Mark) State {
 	var state State
 	defers := false
 	for _, s := range r.stack[:inside] {
-		state.Looping, state.Stores, defers = state.Looping || s.OnCycle, state.Stores || s.Stores, defers || s.Defers
+		state.Looping, state.Stores, defers = state.Looping || s.OnCycle, state.Stores || s.Stores && !state.Looping, defers || s.Defers
 		if s.OnCycle {
 			state.OuterLoop = s.pc - 1
 		}

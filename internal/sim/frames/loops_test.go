@@ -680,7 +680,14 @@ func TestStores(t *testing.T) {
 			for storeAndPoll() {
 			}
 		}},
-		{"in a caller's loop", true, func() {
+		{"in an outer loop", false, func() {
+			for range 2 {
+				sink++
+				for poll() {
+				}
+			}
+		}},
+		{"in a caller's loop", false, func() {
 			for range 2 {
 				sink++
 				until(func() bool { return !poll() })

@@ -9,6 +9,8 @@
 package flow
 
 import (
+	"slices"
+
 	"github.com/viewfront/viewfront/internal/sim/frames/machine"
 	"github.com/viewfront/viewfront/internal/sim/frames/symtab"
 )
@@ -34,7 +36,7 @@ type Call struct {
 	OnCycle   bool // the function can come here again without returning
 	Indirect  bool // the callee is not always the same
 	Defers    bool // the function may have put deferred calls on the goroutine's list
-	Stores    bool // on its way back here, its own code may write outside the stack
+	Stores    bool // the own code of its innermost loop may write outside the stack
 
 	graph *graph
 	node  int
@@ -64,16 +66,41 @@ func (p *Program) Call(pc uintptr) *Call {
 }
 
 func (g *graph) call(at int) *Call {
-	after := g.reachable(at, func(n *node) []int { return n.next })
-	before := g.reachable(at, func(n *node) []int { return n.prev })
-	c := &Call{FrameSize: g.frameSize, OnCycle: after[at], Defers: g.defers, graph: g, node: at}
+	loop := g.innermostLoop(at)
+	c := &Call{FrameSize: g.frameSize, OnCycle: loop != nil, Defers: g.defers, graph: g, node: at}
 	c.Indirect = g.nodes[at].Kind == machine.CallIndirect
-	for i := range g.nodes {
+	for _, i := range loop {
 		if n := &g.nodes[i]; (n.Kind == machine.Store || n.Kind == machine.MayStore) && n.a.kind != inFrame {
-			c.Stores = c.Stores || after[i] && before[i]
+			c.Stores = true
 		}
 	}
 	return c
+}
+
+// innermostLoop returns the nodes of the smallest loop that a node is in, if any. It peels
+// loops off by taking away the nodes at which each is entered.
+func (g *graph) innermostLoop(at int) (loop []int) {
+	for gone := make([]bool, len(g.nodes)); !gone[at]; {
+		within := func(nodes []int) []int {
+			if !slices.ContainsFunc(nodes, func(i int) bool { return gone[i] }) {
+				return nodes
+			}
+			return slices.DeleteFunc(slices.Clone(nodes), func(i int) bool { return gone[i] })
+		}
+		after := g.reachable(at, func(n *node) []int { return within(n.next) })
+		if !after[at] {
+			break
+		}
+		before := g.reachable(at, func(n *node) []int { return within(n.prev) })
+		outside := func(i int) bool { return !after[i] || !before[i] }
+		loop = loop[:0]
+		for i := range g.nodes {
+			if gone[i] = outside(i) || i == 0 || slices.ContainsFunc(g.nodes[i].prev, outside); !outside(i) {
+				loop = append(loop, i)
+			}
+		}
+	}
+	return loop
 }
 
 // Word is some bytes of an aligned 8-byte word of a frame.
