@@ -97,7 +97,8 @@ func (t *Thread) touch(address, size uintptr, kind AccessKind, shown bool) {
 	if tr != nil && (shown && len(tr.accesses) < mostTraced || name == tr.wanted) {
 		tr.accesses[name] = t.traceAccess(address, size, kind)
 	}
-	fills := kind == PlainWrite && gate.Hooks.Next-(address+size) < granule
+	// An object that is older than the latest step may have been shown to others.
+	fills := kind == PlainWrite && gate.Hooks.Next-(address+size) < granule && gate.Hooks.Next != t.allocatedTo
 	earlier := r.shadow.check(t, address, size, record{thread: t.id, index: int32(t.steps), ordinal: t.accesses, kind: kind, blank: fills})
 	if earlier == nil {
 		return

@@ -26,6 +26,7 @@ func (t *Thread) perform() {
 	if !gate.Linked && len(t.run.realContexts) > 0 {
 		t.checkContexts()
 	}
+	t.allocatedTo = gate.Hooks.Next
 	t.unseen, t.op.Yield, t.yields = 0, t.op.Yield || t.yields, false
 	if !t.ready() || !t.apply() {
 		t.suspend()

@@ -64,9 +64,10 @@ type threadState struct {
 	serial  uint64   // and its Serial
 	atPhase int      // those before the present phase
 
-	points, hinted int    // loop points and hints since the latest event
-	accesses       uint32 // that have been checked for races
-	unseen         int    // plain accesses since the latest event
+	points, hinted int     // loop points and hints since the latest event
+	accesses       uint32  // that have been checked for races
+	unseen         int     // plain accesses since the latest event
+	allocatedTo    uintptr // where its allocations had got to at that event
 	// Of what those touched, t had touched all before, no longer ago than this step.
 	retouched int32
 	offers    map[uint64]int
@@ -197,7 +198,7 @@ func (t *Thread) Signal() Token {
 	return t.Standing()
 }
 
-// Standing returns a Token for where t stands. It is for OnIdle.
+// Standing returns a Token for where t stands, and is no step.
 func (t *Thread) Standing() Token { return Token{t.Point()} }
 
 // Stand is a step that does nothing, so that OnState sees t at this point.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"sort"
 	"sync"
+	"sync/atomic"
 	"testing"
 )
 
@@ -119,4 +120,13 @@ func TestReadBeforeCall_race(t *testing.T) {
 	x := 0
 	one := func() int { return 1 }
 	together(func() { x = 1 }, func() { _ = x + one() })
+}
+
+func TestZeroingAfterPublishing_race(t *testing.T) {
+	c := make(chan *atomic.Int64, 1)
+	together(func() {
+		n := new(atomic.Int64)
+		c <- n
+		*n = atomic.Int64{}
+	}, func() { (<-c).Add(1) })
 }
