@@ -29,7 +29,9 @@ const (
 	testTimeout  = 10 * int64(time.Minute)
 
 	// The phases after the end of the test, while no thread waits in a way that would be a leak.
+	// Rounds of a lone thread do not multiply the executions, so it gets more of them.
 	fewAfterEnd  = 4
+	loneAfterEnd = 64
 	mostAfterEnd = 256
 
 	// See pace.
@@ -175,7 +177,11 @@ func (r *Run) givesUp(now int64, oneOff, paused bool) bool {
 	if i.endedAt != 0 {
 		i.afterEnd++
 		if paused || !slices.ContainsFunc(r.live, (*Thread).leaks) {
-			return i.afterEnd > mostAfterEnd || i.afterEnd > fewAfterEnd && (!oneOff || paused)
+			few := fewAfterEnd
+			if !paused && r.movers() == 1 {
+				few = loneAfterEnd
+			}
+			return i.afterEnd > mostAfterEnd || i.afterEnd > few && (!oneOff || paused)
 		}
 		if i.afterEnd > mostPeriodic/4 {
 			return true
@@ -185,6 +191,16 @@ func (r *Run) givesUp(now int64, oneOff, paused bool) bool {
 		return true
 	}
 	return !oneOff && !paused && (min(i.still, i.mainStill) > mostPeriodic || i.still > fewPeriodic && now-i.stillSince > testTimeout)
+}
+
+// movers counts the threads that have changed something in this phase.
+func (r *Run) movers() (n int) {
+	for _, t := range r.live {
+		if t.stirred {
+			n++
+		}
+	}
+	return n
 }
 
 // pace keeps a thread that never blocks from holding up the clock. When a sample has

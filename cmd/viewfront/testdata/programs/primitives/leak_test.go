@@ -59,3 +59,15 @@ func TestSenderAfterATimeout_leak(t *testing.T) {
 func TestBlockedInABubble_panic(t *testing.T) {
 	synctest.Test(t, func(*testing.T) { go func() { <-make(chan int) }() })
 }
+
+type retrier struct{ attempts int }
+
+func TestSendAfterRetries_leak(t *testing.T) {
+	r, c := new(retrier), make(chan int)
+	go func() {
+		for ; r.attempts < 20; r.attempts++ {
+			time.Sleep(time.Millisecond)
+		}
+		c <- r.attempts
+	}()
+}
