@@ -35,10 +35,11 @@ var permutations = [fewKeys + 1][][]int32{
 }
 
 // actsForUser reports whether the user's code can tell what the caller chooses. The
-// library sorts what it takes from a map, or does not depend on the order.
+// library sorts what it takes from a map, or does not depend on the order. A stack may
+// show nobody's code, as that of iter.Pull(maps.Keys(m)) does.
 func actsForUser() bool {
-	_, actor := site.Caller()
-	return actor == site.User || actor == site.Context
+	pc, actor := site.Caller()
+	return pc == 0 || actor == site.User || actor == site.Context
 }
 
 // order permutes the indices of a map's entries.

@@ -1,6 +1,7 @@
 package primitives
 
 import (
+	"iter"
 	"maps"
 	oldrand "math/rand"
 	"math/rand/v2"
@@ -57,4 +58,11 @@ func TestUnstableValues_assertion(t *testing.T) {
 	if order := slices.Collect(maps.Values(numbers)); <-first == 2 {
 		t.Error(order, rand.Uint64(), oldrand.Perm(9))
 	}
+}
+
+func TestOrderOfPulledKeys(t *testing.T) {
+	next, stop := iter.Pull(maps.Keys(map[int]bool{1: true, 2: true}))
+	defer stop()
+	first, _ := next()
+	outcome(t, "1|2", first)
 }
