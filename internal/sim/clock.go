@@ -63,6 +63,12 @@ func (t *Thread) knows(p Point) bool {
 	return t.steps > 0 && t.run.g.Caused(t.last, p.Thread) >= p.Index
 }
 
+// Precedes reports whether what a stands for is in the causal past of b. The zero Token precedes nothing.
+func (r *Run) Precedes(a, b Token) bool {
+	from, to := a.after, b.after
+	return from.Index > 0 && to.Index > 0 && a != b && r.g.Caused(r.g.Events(to.Thread)[to.Index-1], from.Thread) >= from.Index
+}
+
 // Follows reports whether the event at p happens before t's next step.
 func (t *Thread) Follows(p Point) bool {
 	return t.steps > 0 && t.run.g.Seen(t.last, p.Thread) > p.Index
@@ -191,9 +197,15 @@ func (t *Thread) offer() int {
 // BlockUntil is Block for a wait that also ends at a time.
 func (t *Thread) BlockUntil(since Point, why string, alarm Alarm) {
 	t.takesTime()
+	slack := int64(t.run.Slack)
+	phase, far := t.run.phase, alarm.When-t.Clock() > slack
 	t.alarm = alarm
 	t.Block(since, why)
 	t.alarm = Alarm{}
+	// A long wait that is nearly over may overtake those whom the clock has just woken.
+	if far && t.run.phase != phase && alarm.When-t.Clock() < slack-Together {
+		t.Early(alarm.When)
+	}
 }
 
 // excused reports whether t is where it is only because a timer overtook a thread by more

@@ -227,7 +227,11 @@ func closeChannel(p unsafe.Pointer) bool {
 	g.Touch(p, 1, sim.AtomicWrite) // it races with a send, but a second close just panics
 	defer g.Begin("close").On(p).End()
 	if c.signal {
-		return sim.CompareAndSwap(g.Thread, &c.isClosed, 0, 1, sim.SeqCst, sim.Serial)
+		first := sim.CompareAndSwap(g.Thread, &c.isClosed, 0, 1, sim.SeqCst, sim.Serial)
+		if first {
+			c.closer = g.Standing()
+		}
+		return first
 	}
 	return c.close(g)
 }

@@ -268,7 +268,7 @@ func (s *selection) wait(w *waiter) *operation {
 		if w != nil && sim.Load(s.Thread, &w.claimed, sim.Serial) != 0 {
 			return w.chosen
 		}
-		ready := append(closedSignals(s.goroutine, s.signals), s.dueTimers(true)...)
+		ready := s.wakers()
 		if len(ready) == 0 {
 			s.block(since)
 			continue
@@ -282,4 +282,16 @@ func (s *selection) wait(w *waiter) *operation {
 		}
 		return op
 	}
+}
+
+// wakers returns the signals and timers that may have ended the wait. One that was
+// closed or set after another signal had been closed found the select gone.
+func (s *selection) wakers() []*operation {
+	return slices.DeleteFunc(append(closedSignals(s.goroutine, s.signals), s.dueTimers(true)...), func(op *operation) bool {
+		cause := op.channel.closer
+		if op.channel.timer != nil {
+			cause = op.setting.setter
+		}
+		return slices.ContainsFunc(s.signals, func(other *operation) bool { return s.Run().Precedes(other.channel.closer, cause) })
+	})
 }

@@ -244,3 +244,46 @@ func TestOnlyTheChosenCaseOrders_race(t *testing.T) {
 		}
 	})
 }
+
+func TestFirstCloseWakesASelect(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		first, second := make(chan struct{}), make(chan struct{})
+		go func() {
+			select {
+			case <-first:
+			case <-second:
+				t.Error("woken by the second close")
+			}
+		}()
+		synctest.Wait()
+		close(first)
+		close(second)
+	})
+}
+
+func TestSelectAfterTwoCloses_assertion(t *testing.T) {
+	first, second := make(chan struct{}), make(chan struct{})
+	together(func() {
+		select {
+		case <-first:
+		case <-second:
+			t.Error("it began after both")
+		}
+	}, func() { close(first); close(second) })
+}
+
+func TestCloseWakesASelectBeforeAReset(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		done, timer := make(chan struct{}), time.NewTimer(time.Hour)
+		go func() {
+			select {
+			case <-done:
+			case <-timer.C:
+				t.Error("woken by the timer")
+			}
+		}()
+		synctest.Wait()
+		close(done)
+		timer.Reset(0)
+	})
+}

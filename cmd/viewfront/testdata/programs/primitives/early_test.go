@@ -62,3 +62,18 @@ func TestClockIsPlausible(t *testing.T) {
 	time.Sleep(time.Minute)
 	outcome(t, "true true true", second.After(first), time.Since(second) >= time.Minute, first.Nanosecond() != 0)
 }
+
+func sleepBoth(t *testing.T, worker, waiter time.Duration) {
+	var done atomic.Bool
+	together(func() { time.Sleep(worker); done.Store(true) }, func() {
+		if time.Sleep(waiter); !done.Load() {
+			t.Error("not done yet")
+		}
+	})
+}
+
+func TestBarelyLongerSleep_assertion(t *testing.T) {
+	sleepBoth(t, 10*time.Millisecond, 10300*time.Microsecond)
+}
+
+func TestMuchLongerSleep(t *testing.T) { sleepBoth(t, 10*time.Millisecond, 100*time.Millisecond) }
