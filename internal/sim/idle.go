@@ -181,7 +181,11 @@ func (r *Run) givesUp(now int64, oneOff, paused bool) bool {
 			if !paused && r.movers() == 1 {
 				few = loneAfterEnd
 			}
-			return i.afterEnd > mostAfterEnd || i.afterEnd > few && (!oneOff || paused)
+			enough := i.afterEnd > mostAfterEnd || i.afterEnd > few && (!oneOff || paused)
+			if enough && slices.ContainsFunc(r.live, func(t *Thread) bool { return t.stirred && t.left() }) {
+				r.live[0].Bounded("the time after the test")
+			}
+			return enough
 		}
 		if i.afterEnd > mostPeriodic/4 {
 			return true

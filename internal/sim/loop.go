@@ -3,6 +3,7 @@ package sim
 import (
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/frames"
@@ -146,6 +147,15 @@ func (l *loops) restored(m *mark) bool {
 func (t *Thread) Progress() {
 	t.loop.changed(0)
 	t.stirred = true
+}
+
+// Switches says that t has turned the object at p on or off, which a round may take back.
+func (t *Thread) Switches(p unsafe.Pointer, on bool) {
+	delta := mix(uint64(uintptr(p)) + 1)
+	if !on {
+		delta = -delta
+	}
+	t.loop.add(uintptr(p), delta)
 }
 
 // Chose says that t's present round may go another way the next time.

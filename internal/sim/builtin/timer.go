@@ -114,7 +114,10 @@ func setTimer(handle unsafe.Pointer, when, period int64) bool {
 	if when != 0 {
 		name = "Timer.Reset"
 	}
-	g.LoopPoint(uint64(uintptr(handle)))
+	// A poll may stop each round's new timer, and here no two of its rounds look alike.
+	if when != 0 || t.Chan == nil {
+		g.LoopPoint(uint64(uintptr(handle)))
+	}
 	defer g.Begin(name).End()
 	if when != 0 {
 		if t.madeAt != 0 && !t.placeholder && when-g.Clock() < distant {
@@ -129,6 +132,8 @@ func setTimer(handle unsafe.Pointer, when, period int64) bool {
 	// A goroutine that sets a timer for itself may only be polling.
 	if t.Chan == nil || t.waiter != g {
 		g.Progress()
+	} else if (old == nil) != (s == nil) {
+		g.Switches(handle, s != nil)
 	}
 	if s != nil {
 		t.startThread(g, s)
@@ -255,6 +260,8 @@ func (op *operation) takeTick(g *goroutine) bool {
 	g.UsesTimer()
 	if g.Sync(s.setter); s.period == 0 && !g.IsOwn(s.setter) {
 		g.Progress()
+	} else if s.period == 0 {
+		g.Switches(t.Handle, false)
 	}
 	tick := g.timeAt(s.when)
 	op.value, op.ok = unsafe.Pointer(&tick), true

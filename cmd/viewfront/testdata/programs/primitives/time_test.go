@@ -140,3 +140,27 @@ func TestCancelOrdersMemory(t *testing.T) {
 	<-child.Done()
 	outcome(t, "1", x)
 }
+
+func TestStoppingATimerIsAChange(t *testing.T) {
+	timer := time.NewTimer(time.Minute)
+	select {
+	case <-timer.C:
+	default:
+	}
+	for timer.Stop() {
+	}
+}
+
+func TestSimulatedPollThatStopsEachTimer(t *testing.T) {
+	done := make(chan int)
+	time.AfterFunc(time.Hour, func() { close(done) })
+	for {
+		timer := time.NewTimer(time.Millisecond)
+		select {
+		case <-timer.C:
+		case <-done:
+			return
+		}
+		timer.Stop()
+	}
+}
