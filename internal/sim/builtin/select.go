@@ -107,6 +107,13 @@ func selectCase(cases []gate.Case, sends int, block bool) (int, unsafe.Pointer, 
 	if step != nil {
 		step.Describe(op.describe(g, len(cases) > 1))
 	}
+	// The cases stay in the caller's frame, where each round's new timer would make it look
+	// different. Only a case that receives into a variable is looked at again.
+	for _, timed := range s.timers {
+		if k := &cases[timed.index]; timed != op || k.Elem == nil {
+			k.Chan = nil
+		}
+	}
 	if op == nil {
 		return -1, nil, false
 	}
