@@ -42,7 +42,7 @@ type Run struct {
 
 	onComplete, onState []func() *Violation
 	onIdle              []func() bool
-	companions          table[any]
+	companions          table[companion]
 	realContexts        []<-chan struct{} // those that threads have taken to be uncancelled
 }
 
@@ -217,7 +217,7 @@ func (r *Run) unwind() {
 		carriers.used = 0
 	}
 	r.shadow.reset()
-	r.companions.reset()
+	r.resetCompanions()
 }
 
 func (r *Run) close() {
