@@ -107,13 +107,14 @@ var simulatedTests = map[string]bool{}
 
 // endings is how the executions of a whole test have ended.
 var endings struct {
-	ran        bool
-	skipReason string
+	ran, parallel bool
+	skipReason    string
 }
 
-func endTest(skipped bool) {
+func endTest(skipped, parallel bool) {
 	main := sim.Running()
 	defer main.Enter().Leave()
+	endings.parallel = endings.parallel || parallel
 	if endings.ran = endings.ran || !skipped; !endings.ran {
 		endings.skipReason = strings.Clone(strings.TrimSpace(main.Printed()))
 	}
@@ -135,6 +136,9 @@ func simulateWhole(t *testing.T, test func()) {
 			subtests.Subtests, subtests.begun = s, 0
 			test()
 		})
+		if endings.parallel && r.Verdict == Verified {
+			c.result.Reason = strings.TrimPrefix(c.result.Reason+"; not run beside other top-level tests", "; ")
+		}
 		// Executions that other processes have run may not have skipped.
 		if r.Verdict.Passed() && !endings.ran && r.Executions > 0 && c.explored >= r.Executions {
 			command.tell(Message{Kind: SkipCheck, Test: t.Name(), Model: c.modelName, Result: Result{Reason: endings.skipReason}})

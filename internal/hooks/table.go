@@ -118,6 +118,7 @@ var memory = []hook{
 	inRuntime("reflect_typedarrayclear", "racewriterangepc($2, $1.Size_*uintptr($3), $pc, 0)"),
 	inRuntime("reflect_memmove", "racewriterangepc($1, $3, $pc, 0); racereadrangepc($2, $3, $pc, 0)"),
 	inRuntime("reflect_memclrNoHeapPointers", "racewriterangepc($1, $2, $pc, 0)"),
+	inRuntime("Callers", "racewriterangepc(simunsafe.Pointer(simunsafe.SliceData($2)), uintptr(len($2))*simunsafe.Sizeof($2[0]), $pc, 0)"),
 	inRuntime("mapclone", "racereadpc(efaceOf(&$1).data, $pc, 0)"),
 	mapWrite("runtime_mapassign", "$1", "$2"),
 	mapWrite("runtime_mapassign_fast32", "$1", "$2"),

@@ -98,7 +98,7 @@ type Calls struct {
 	RunTest func(t any, simulated, native func())
 	// FailTest says that the test has failed. byRunner is set if a panic or a Goexit is the cause.
 	FailTest func(byRunner bool)
-	EndTest  func(skipped bool)
+	EndTest  func(skipped, parallel bool)
 	// Excused reports whether an assertion would not count now, because of how timers have fired.
 	Excused func() bool
 	// BeginSubtest reports whether to run a direct subtest. If so, EndSubtest follows.
