@@ -2,8 +2,6 @@ package sim
 
 import (
 	"slices"
-	"strings"
-	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/frames"
@@ -42,11 +40,6 @@ type loopState struct {
 	anchor             mark // where it ended
 	carried, looped    int  // the loop points since then, and in all
 	repeating, novel   bool // its frames are as they have been; in this phase they have been as never before
-}
-
-type entry struct {
-	address uintptr
-	delta   uint64
 }
 
 // roundCounts count the things that keep a round from blocking.
@@ -93,69 +86,10 @@ func (l *loops) reset() {
 	l.journal, l.loopState = l.journal[:0], loopState{}
 }
 
-func (l *loops) changeChunk(start, end uintptr) { l.chunk, l.fresh, l.chunkEnd = start, start, end }
-
-// watches reports whether a write could tell two rounds apart.
-func (l *loops) watches(address uintptr) bool {
-	return l.marked && (address < l.fresh || address >= l.chunkEnd)
-}
-
 func mix(x uint64) uint64 {
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31
-}
-
-// wrote accounts for a change of the word at base. The sum is linear in each half, so a
-// change that is taken back cancels, whatever others have done to the word in between.
-func (l *loops) wrote(base uintptr, old, new uint64) {
-	low, high := uint64(uint32(new))-uint64(uint32(old)), new>>32-old>>32
-	l.add(base, low*(mix(uint64(base))|1)+high*(mix(uint64(base)+4)|1))
-}
-
-// changed accounts for a change that is never taken back.
-func (l *loops) changed(address uintptr) {
-	l.changes++
-	l.add(address, mix(l.changes))
-}
-
-func (l *loops) add(address uintptr, delta uint64) {
-	switch {
-	case delta == 0 || !l.watches(address):
-	case address < l.chunk || address >= l.chunkEnd || len(l.journal) >= mostEntries:
-		l.sum += delta
-	default:
-		l.journal = append(l.journal, entry{address, delta})
-	}
-}
-
-// restored reports whether all that is older than m is as it was then.
-func (l *loops) restored(m *mark) bool {
-	if m.chunk != l.chunk {
-		return false
-	}
-	sum := l.sum
-	for _, e := range l.journal[m.journal:] {
-		if e.address < m.next {
-			sum += e.delta
-		}
-	}
-	return sum == m.sum
-}
-
-// Progress says that t has changed something that no round can take back.
-func (t *Thread) Progress() {
-	t.loop.changed(0)
-	t.stirred = true
-}
-
-// Switches says that t has turned the object at p on or off, which a round may take back.
-func (t *Thread) Switches(p unsafe.Pointer, on bool) {
-	delta := mix(uint64(uintptr(p)) + 1)
-	if !on {
-		delta = -delta
-	}
-	t.loop.add(uintptr(p), delta)
 }
 
 // Chose says that t's present round may go another way the next time.
@@ -210,73 +144,6 @@ func (t *Thread) LoopPoint(operands uint64) {
 	t.pace()
 	t.loopPoint(operands)
 	t.spinAgain()
-}
-
-// idleCalls are the functions that only pass the time.
-var idleCalls = []string{
-	"runtime.Gosched", "time.Sleep", module + "vmem.Pause", module + "vmem.(*Backoff).Spin", module + "vmem.(*Backoff).Yield",
-}
-
-func isIdle(function string) bool { return slices.Contains(idleCalls, function) }
-
-// isSimulator keeps this package's frames out of a thread's state. They hold nothing that
-// the operands do not, apart from bytes that were never written and so differ by chance.
-func isSimulator(function string) bool {
-	if rest, ok := strings.CutPrefix(function, ownPackage); ok {
-		return rest[0] == '.' || strings.HasPrefix(rest, "/builtin.") && !strings.Contains(rest, "startThread")
-	}
-	return strings.HasPrefix(function, "runtime.sim") && !strings.HasPrefix(function, "runtime.simCoro") || strings.HasPrefix(function, "runtime.Sim")
-}
-
-// looksAway reports whether to pass a loop point by. Looking is dear, so a thread that has
-// long been at work, with no hint and no timer, is looked at only now and then.
-func (l *loops) looksAway() bool {
-	if pauses := l.counts.hints + l.counts.timers + l.counts.wakes; pauses != l.pauses {
-		l.pauses, l.working = pauses, 0
-	}
-	l.working++
-	return l.working > longWork && l.working%longWork >= glance
-}
-
-// onlyRetraces reports whether the graph has all of t's life, and t never waited in it.
-// Its rounds then decide nothing, unless they bear on timers.
-func (t *Thread) onlyRetraces() bool {
-	if l, g := &t.loop, t.run.g; !l.surveyed {
-		l.surveyed = true
-		events := g.Events(t.id)
-		l.retraces = !t.run.usesTime && len(g.Barriers()) == 0 && len(events) > 0 && g.Event(g.Last(t.id)).Next == graph.Done &&
-			!slices.ContainsFunc(events, func(id graph.ID) bool { return g.Event(id).Kind == graph.Wake })
-	}
-	return t.loop.retraces
-}
-
-// A memo is the states of a thread's frames at its first loop points after an event.
-// With hooks they are the same each time that the event is fed again.
-type memo struct {
-	serial uint64
-	known  int
-	states [2]frames.State
-}
-
-//go:noinline
-func (t *Thread) framesState() frames.State {
-	nth := t.points
-	if t.points++; !gate.Linked || nth >= len(memo{}.states) || t.run.samples() {
-		return t.run.frames.State(0, t.base)
-	}
-	for len(t.memos) <= t.steps {
-		t.memos = append(t.memos, memo{})
-	}
-	m := &t.memos[t.steps]
-	if m.serial != t.serial {
-		m.serial, m.known = t.serial, 0
-	}
-	// Bytes that were never written differ from one execution to the next, so a remembered
-	// state that covers some would never equal a new one.
-	if nth >= m.known || m.states[nth].Unsure {
-		m.states[nth], m.known = t.run.frames.State(0, t.base), max(m.known, nth+1)
-	}
-	return m.states[nth]
 }
 
 //go:noinline
@@ -420,27 +287,4 @@ func origin(g *graph.Graph, read graph.ID) graph.ID {
 		i--
 	}
 	return writes[i]
-}
-
-// mostLookedBack bounds the search for what a thread last knew a cell to hold.
-const mostLookedBack = 64
-
-// account adds a write to a cell to t's sum. An update replaces what it read. A store
-// replaces what t last knew of the cell, since what others have written depends on the schedule.
-func (t *Thread) account(write *graph.Event) {
-	address, l := uintptr(t.access.address), &t.loop
-	if write.Order == Serial || !l.watches(address) {
-		return
-	}
-	g := t.run.g
-	earlier := g.Events(t.id)[max(0, int(write.Index)-mostLookedBack):write.Index]
-	for _, id := range slices.Backward(earlier) {
-		if e := g.Event(id); e.IsAccess() && e.Loc == write.Loc {
-			// Linear, so that two rounds that add and subtract cancel even where they overlap.
-			// If anything else comes in between, the search wakes the thread.
-			l.add(address, (write.Value-e.Value)*(mix(uint64(address))|1))
-			return
-		}
-	}
-	l.changed(address)
 }

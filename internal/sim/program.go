@@ -99,5 +99,3 @@ func (r *Run) endless(limit *search.StepLimitError) string {
 	}
 	return fmt.Sprintf("%v%s. A waiting loop needs a spin hint, and its rounds must neither write nor count", limit, where)
 }
-
-func (p program) Parked(graph.Thread) bool { return false }

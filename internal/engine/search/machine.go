@@ -105,14 +105,6 @@ func (m *machine) state(t graph.Thread) (graph.Kind, int32) {
 
 // next reports whether t can take a step, and if so leaves it in m.op.
 func (m *machine) next(t graph.Thread) (bool, error) {
-	ready, err := m.ask(t)
-	return ready && !m.parked(t), err
-}
-
-func (m *machine) parked(t graph.Thread) bool { return m.dynamic != nil && m.dynamic.Parked(t) }
-
-// ask is next, whether or not t is parked.
-func (m *machine) ask(t graph.Thread) (bool, error) {
 	if !m.g.Active(t) {
 		return false, nil
 	}

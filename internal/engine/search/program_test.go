@@ -26,7 +26,6 @@ type toy struct {
 	// byOutcome tells executions apart only by what a program could see of them. It
 	// is for searches that keep different fruitless rounds.
 	byOutcome bool
-	parked    func(graph.Thread) bool
 	judge     func(*toy) error
 
 	g       *graph.Graph
@@ -85,9 +84,8 @@ func (p *toy) InitialValue(t graph.Thread) uint64 {
 	return 0
 }
 
-func (p *toy) Parked(t graph.Thread) bool { return p.parked != nil && p.parked(t) }
-func (p *toy) Idle() (bool, error)        { return len(p.g.Barriers()) < p.ticks, nil }
-func (p *toy) Stuck() error               { return p.Complete() }
+func (p *toy) Idle() (bool, error) { return len(p.g.Barriers()) < p.ticks, nil }
+func (p *toy) Stuck() error        { return p.Complete() }
 
 func (p *toy) Complete() error {
 	var exact, shape []string

@@ -52,10 +52,10 @@ func (m *machine) follow(move Move) (bool, error) {
 		return false, nil
 	}
 	t := graph.Thread(move.Thread)
-	ready, err := m.ask(t)
+	ready, err := m.next(t)
 	if kind, _ := m.state(t); kind == graph.Block && err == nil {
 		m.wake(t)
-		ready, err = m.ask(t)
+		ready, err = m.next(t)
 	}
 	if !ready {
 		return false, err

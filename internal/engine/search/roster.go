@@ -147,5 +147,5 @@ func (m *machine) mayStep(t graph.Thread) bool {
 	case graph.Join:
 		return m.ended(graph.Thread(awaited))
 	}
-	return m.g.Active(t) && !m.parked(t)
+	return m.g.Active(t)
 }

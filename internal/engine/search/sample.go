@@ -179,7 +179,7 @@ func (s *sampler) choose(t graph.Thread, op *graph.Op) int {
 }
 
 func (s *sampler) conflictsWithLatest(t graph.Thread) bool {
-	ready, _ := s.ask(t) // an error comes again when t is picked
+	ready, _ := s.next(t) // an error comes again when t is picked
 	return ready && s.op.IsAccess() && s.op.Loc == s.latest.Loc && (mayWrite(&s.op) || mayWrite(&s.latest))
 }
 

@@ -30,9 +30,6 @@ type Dynamic interface {
 	Program
 	// InitialValue returns the first value of the location that t is about to make.
 	InitialValue(t graph.Thread) uint64
-	// Parked reports whether t's next step must wait. Once it need not, it must
-	// stay so while the graph only grows. A script may overrule it.
-	Parked(t graph.Thread) bool
 	// Idle is told that no thread can ever move. If it reports true, the search
 	// adds a barrier and wakes the blocked threads.
 	Idle() (bool, error)

@@ -177,10 +177,6 @@ func TestEverySearchHonoursTheProgram(t *testing.T) {
 		op.Kind = graph.Choose
 		return threads(func(c *cursor) { c.do(op) })
 	}
-	parked := threads(func(c *cursor) { c.load(x, graph.SeqCst) }, func(c *cursor) { c.store(x, 0, graph.SeqCst) })
-	parked.parked = func(t graph.Thread) bool {
-		return t == 1 && (parked.g.Threads() < 3 || len(parked.g.Events(2)) < 2)
-	}
 	seeded := errors.New("seeded")
 	for name, s := range searches {
 		t.Run(name, func(t *testing.T) {
@@ -197,8 +193,6 @@ func TestEverySearchHonoursTheProgram(t *testing.T) {
 			} else {
 				want(few, "?0", "?1")
 			}
-			parked.byOutcome = true
-			want(parked, "0 |")
 
 			p := twins(2, add)
 			p.judge = func(*toy) error { return search.ErrDiscard }
