@@ -50,7 +50,7 @@ func (t *Thread) onlyRetraces() bool {
 }
 
 // A memo is the states of a thread's frames at its first loop points after an event.
-// With hooks they are the same each time that the event is fed again.
+// With the arena they are the same each time that the event is fed again.
 type memo struct {
 	serial uint64
 	known  int
@@ -60,7 +60,7 @@ type memo struct {
 //go:noinline
 func (t *Thread) framesState() frames.State {
 	nth := t.points
-	if t.points++; !gate.Linked || nth >= len(memo{}.states) || t.run.samples() {
+	if t.points++; !gate.Linked || t.run.Keep || nth >= len(memo{}.states) || t.run.samples() {
 		return t.run.frames.State(0, t.base)
 	}
 	for len(t.memos) <= t.steps {
