@@ -231,7 +231,7 @@ func (t *Thread) endRound(last *mark, state frames.State) bool {
 	switch {
 	case gambles, now.wakes != then.wakes, now.timers != then.timers:
 		return false
-	case len(t.run.onState) > 0 && (last.fruitless == 0 || !t.repeatsRound(last)):
+	case len(t.run.onState) > 0 && t.probe == nil && (last.fruitless == 0 || !t.repeatsRound(last)):
 		return false // the round may have moved its view, which OnState can see
 	case t.goesOn():
 		return false

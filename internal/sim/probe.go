@@ -52,7 +52,8 @@ func (t *Thread) trusts(state frames.State, last *mark) bool {
 		r.lessons.loops[name] = true
 		return true
 	}
-	if t.loop.counts.storingHints != last.counts.storingHints {
+	// An outline's loops store to make the closures of their assertions.
+	if t.loop.counts.storingHints != last.counts.storingHints && len(r.onState) == 0 {
 		r.lessons.loops[name] = false
 		return false
 	}
