@@ -131,6 +131,7 @@ func (r *Run) nextTime(now int64) (int64, bool) {
 			paused = true
 		case t.spinning && t.loop.latest.clock:
 			next = min(next, stride)
+			t.Bounded(clockReadings)
 		case !a.set() || a.When-now > never:
 		case !t.settledPoller():
 			next, oneOff = min(next, a.When), oneOff || !t.loop.repeating || a.Firm != 0
