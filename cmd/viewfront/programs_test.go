@@ -128,7 +128,8 @@ func TestSlackFlag(t *testing.T) {
 }
 
 func TestRowSaysWhatWasBounded(t *testing.T) {
-	wantRows(t, testPrimitives(t, 0, "-run", "LargerMap|SmallMap"), explanation,
+	wantRows(t, testPrimitives(t, 0, "-run", "LargerMap|SmallMap|SpinOnTheClock"), explanation,
+		"TestSpinOnTheClock sc bounded: clock readings, hold-ups",
 		"TestEachKeyOfALargerMapComesFirst sc bounded: map orders", "TestEveryOrderOfASmallMap sc")
 }
 

@@ -18,7 +18,7 @@ import (
 const (
 	// A loop that reads the clock is shown ever larger strides of it.
 	leastStride   = 100 * int64(time.Microsecond)
-	strideShare   = 8
+	strideShare   = 32
 	clockReadings = "clock readings"
 
 	// Periodic threads that keep writing are taken to release nobody after so many phases,

@@ -71,6 +71,7 @@ type threadState struct {
 	// Of what those touched, t had touched all before, no longer ago than this step.
 	retouched int32
 	offers    map[uint64]int
+	holdUps   int
 	solo      int // the steps that it may still make without events
 	wasSolo   bool
 	suspicion int // see pace

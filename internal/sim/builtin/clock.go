@@ -1,6 +1,9 @@
 package builtin
 
-import "github.com/viewfront/viewfront/internal/sim"
+import (
+	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/site"
+)
 
 // A goroutine tells the time by the simulator's clock or, inside a bubble, by the bubble's.
 
@@ -14,14 +17,14 @@ func (g *goroutine) clock() int64 {
 // early may move g's clock on to when, though others could still run. A bubble's time is exact.
 func (g *goroutine) early(when int64) bool { return g.bubble == nil && g.Early(when) }
 
-func (g *goroutine) blockUntil(since sim.Point, why string, alarm sim.Alarm) {
+func (g *goroutine) blockUntil(since sim.Point, why string, alarm sim.Alarm) (over int64) {
 	if g.bubble == nil {
-		g.BlockUntil(since, why, alarm)
-		return
+		return g.BlockUntil(since, why, alarm)
 	}
 	g.bubble.alarms[g] = alarm
 	g.Block(since, why)
 	delete(g.bubble.alarms, g)
+	return 0
 }
 
 func now() (sec int64, nsec int32, mono int64) {
@@ -32,6 +35,12 @@ func now() (sec int64, nsec int32, mono int64) {
 		return b.now / 1e9, int32(b.now % 1e9), 0
 	}
 	g.PollsClock()
+	if _, actor := site.Caller(); actor == site.User {
+		if g.knowsTime || g.HasCompany() {
+			g.HoldUp()
+		}
+		g.knowsTime = true
+	}
 	mono = g.Tick()
 	wall := g.Run().WallAt(mono)
 	return wall / 1e9, int32(wall % 1e9), mono
@@ -64,6 +73,6 @@ func sleep(d int64) {
 	g.Signal() // shows the sleep in a trace
 	when := later(g.clock(), d)
 	for g.early(when); g.clock() < when; {
-		g.blockUntil(g.Point(), "the end of a sleep", sim.Alarm{When: when})
+		when = sim.NextRound(when, d, g.blockUntil(g.Point(), "the end of a sleep", sim.Alarm{When: when, Period: d}))
 	}
 }

@@ -17,7 +17,8 @@ type goroutine struct {
 	reading []*readShare
 	hidden  bool // it is starting a thread that is no goroutine of the program
 
-	orders, draws, counts int // the choices of each kind that it has made
+	knowsTime             bool // the user's code has read the clock on it
+	orders, draws, counts int  // the choices of each kind that it has made
 }
 
 func goroutineOf(t *sim.Thread) *goroutine {

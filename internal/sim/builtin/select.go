@@ -233,6 +233,9 @@ func (s *selection) attempt(block bool) *operation {
 		}
 	}
 	ready = append(ready, s.dueTimers(false)...)
+	if op := s.fireEarly(block && len(ready) == 0); op != nil {
+		return op
+	}
 	for len(ready) > 0 {
 		i := s.Choose(len(ready))
 		op := ready[i]
@@ -241,7 +244,10 @@ func (s *selection) attempt(block bool) *operation {
 		}
 		ready = slices.Delete(ready, i, i+1) // its partners had all been woken by something else
 	}
-	return s.fireEarly(block)
+	if !block && s.firstTimer() != nil {
+		s.PollsClock()
+	}
+	return nil
 }
 
 func (s *selection) enqueue() *waiter {

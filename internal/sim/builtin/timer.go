@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"cmp"
 	"math"
 	"time"
 	"unsafe"
@@ -27,6 +28,7 @@ type timer struct {
 // A setting does not change once it is made, apart from dropped.
 type setting struct {
 	when, period int64
+	length       int64 // of the wait, as it was set
 	setter       sim.Token
 	firm         bool // it does not fire early
 	droppedIn    int  // a phase, after which every thread knows of it
@@ -46,17 +48,18 @@ func (s *setting) next(g *goroutine, now int64) *setting {
 	if s.period == 0 {
 		return nil
 	}
-	return &setting{when: later(s.when, s.period*(1+(now-s.when)/s.period)), period: s.period, setter: g.Signal()}
+	return &setting{when: later(s.when, s.period*(1+(now-s.when)/s.period)), period: s.period, length: s.period, setter: g.Signal()}
 }
 
 // distant is further off than a test would wait.
 const distant = int64(5 * time.Minute)
 
-func (s *setting) early(g *goroutine) bool {
+// mayBeEarly reports whether the timer may fire while goroutines could still run.
+func (s *setting) mayBeEarly(g *goroutine) bool {
 	if s.firm {
 		g.Bounded("early timers")
 	}
-	return !s.firm && g.early(s.when)
+	return !s.firm && g.bubble == nil
 }
 
 func later(when, d int64) int64 {
@@ -94,7 +97,7 @@ func (g *goroutine) makeTimer(native gate.Timer, setter sim.Token) {
 		c.name, c.timer = native.Chan, t
 	}
 	if native.When != 0 {
-		s := &setting{when: native.When, period: native.Period, setter: setter, firm: t.placeholder}
+		s := &setting{when: native.When, period: native.Period, length: native.When - g.clock(), setter: setter, firm: t.placeholder}
 		t.cell = unsafe.Pointer(s)
 		t.startThread(g, s)
 	}
@@ -123,7 +126,7 @@ func setTimer(handle unsafe.Pointer, when, period int64) bool {
 		if t.madeAt != 0 && !t.placeholder && when-g.Clock() < distant {
 			g.Learn(t.madeAt)
 		}
-		s = &setting{when: when, period: period, setter: g.Signal()}
+		s = &setting{when: when, period: period, length: when - g.clock(), setter: g.Signal()}
 	}
 	old := (*setting)(sim.SwapPointer(g.Thread, &t.cell, unsafe.Pointer(s), sim.Serial))
 	if old != nil {
@@ -173,7 +176,9 @@ func (t *timer) await(s **setting) (fired bool) {
 	mine := *s
 	g.Waits(sim.Wait{State: "sleep", Durable: true})
 	g.UsesTimer()
-	mine.early(g)
+	if mine.mayBeEarly(g) {
+		g.Early(mine.when)
+	}
 	for g.clock() < mine.when {
 		g.blockUntil(g.Point(), "its time", sim.Alarm{When: mine.when, Dropped: &mine.dropped})
 		if mine.dropped && mine.droppedIn < g.Run().Phase() {
@@ -220,17 +225,17 @@ func (s *selection) firstTimer() (first *operation) {
 	return first
 }
 
-// fireEarly may end a select, in which nothing is ready, by its first timer.
-func (s *selection) fireEarly(block bool) *operation {
+// fireEarly may end a select by any timer that is not yet due. waits says that it has no other way on.
+func (s *selection) fireEarly(waits bool) *operation {
 	first := s.firstTimer()
-	if first == nil {
-		return nil
-	}
-	if first.setting.early(s.goroutine) && first.takeTick(s.goroutine) {
-		return first
-	}
-	if !block {
-		s.PollsClock()
+	for nth, op := range s.timers {
+		switch {
+		case op.setting == nil, waits && op == first && !s.HasCompany():
+		case op.setting.mayBeEarly(s.goroutine) && s.Overtake(op.setting.when, nth):
+			if op.takeTick(s.goroutine) {
+				return op
+			}
+		}
 	}
 	return nil
 }
@@ -244,11 +249,22 @@ func (s *selection) block(since sim.Point) {
 	}
 	alarm := sim.Alarm{When: first.setting.when}
 	for _, op := range s.timers {
-		if set := op.setting; set != nil && !s.InRound(set.setter) && (alarm.Firm == 0 || set.when < alarm.Firm) {
-			alarm.Firm = set.when
+		switch set := op.setting; {
+		case set == nil:
+		case !s.InRound(set.setter):
+			alarm.Firm = min(cmp.Or(alarm.Firm, set.when), set.when)
+		case op == first:
+			alarm.Period = set.length
 		}
 	}
-	s.blockUntil(since, s.why, alarm)
+	over := s.blockUntil(since, s.why, alarm)
+	for _, op := range s.timers {
+		if set := op.setting; set != nil && set.when < over && set.length > 0 && s.InRound(set.setter) {
+			moved := *set
+			moved.when = sim.NextRound(set.when, set.length, over)
+			op.channel.timer.replace(s.goroutine, set, &moved)
+		}
+	}
 }
 
 // takeTick receives from a timer that is due, unless its setting has changed.
