@@ -22,8 +22,9 @@ func (t *table) finish(rows []driver.Row) {
 		w, style = t.stderr, report.Style{}
 	}
 	var text strings.Builder
+	drawn := map[string]string{}
 	for _, r := range rows {
-		if details := t.details(r, style); details != "" && r.Verdict != harness.Refused {
+		if details := t.details(r, style, drawn); details != "" && r.Verdict != harness.Refused {
 			fmt.Fprintf(&text, "\n--- %s: %s\n%s", r.Verdict, t.title(r), details)
 		}
 	}
@@ -64,7 +65,7 @@ func summary(rows []driver.Row, skipped int, elapsed time.Duration) string {
 	if skipped > 0 {
 		text += fmt.Sprintf(", %d skipped", skipped)
 	}
-	return fmt.Sprintf("%s: %d executions in %.1f s", text, executions, elapsed.Seconds())
+	return fmt.Sprintf("%s: %s in %.1f s", text, report.Plural(int(executions), "execution"), elapsed.Seconds())
 }
 
 func (t *table) printSkips(w io.Writer) {
@@ -76,12 +77,21 @@ func (t *table) printSkips(w io.Writer) {
 	}
 }
 
-func (t *table) details(r driver.Row, style report.Style) string {
+// details words a row's failure, reason and warnings. drawn has the model under which each
+// trace was first printed, so that a test's other models need not repeat it.
+func (t *table) details(r driver.Row, style report.Style, drawn map[string]string) string {
 	var b strings.Builder
 	s := t.session
 	switch {
 	case r.Verdict == harness.Failed, r.Verdict.Passed() && r.Expected && (s.verbose || s.options.Replay != ""):
-		fmt.Fprintln(&b, strings.TrimRight(report.Text(r.Failure, style), "\n"))
+		text := strings.TrimRight(report.Text(r.Failure, style), "\n")
+		key := r.Package + " " + r.Test + strings.Replace(text, " under "+r.Model, "", 1)
+		if model, again := drawn[key]; again {
+			text = "The same failure as under " + model + "."
+		} else {
+			drawn[key] = r.Model
+		}
+		fmt.Fprintln(&b, text)
 		if r.Failure.Token != "" {
 			fmt.Fprintf(&b, "\nReplay: %s\n", t.replayCommand(r))
 		}
@@ -91,7 +101,10 @@ func (t *table) details(r driver.Row, style report.Style) string {
 		}
 	}
 	for _, warning := range r.Warnings {
-		fmt.Fprintln(&b, "warning:", report.Harmless(warning))
+		// A goroutine is first seen to stay, and only later known to be a leak.
+		if _, wait, ok := strings.Cut(warning, "a goroutine still "); !ok || r.Failure == nil || !strings.Contains(r.Failure.Message, wait) {
+			fmt.Fprintln(&b, "warning:", report.Harmless(warning))
+		}
 	}
 	if s.verbose {
 		for _, outcome := range slices.Sorted(maps.Keys(r.Outcomes)) {

@@ -119,7 +119,7 @@ func (t *table) saveJUnit(rows []driver.Row, problem error) error {
 func (t *table) junitCase(r driver.Row) junitCase {
 	c := junitCase{Package: r.Package, Name: r.Test, Time: seconds(r.Elapsed.Seconds())}
 	c.Output = fmt.Sprintf("%s under %s, %d executions\n", r.Verdict, r.Model, r.Executions)
-	switch details := t.details(r, report.Style{}); {
+	switch details := t.details(r, report.Style{}, map[string]string{}); {
 	case r.Verdict == harness.Failed:
 		c.Failure = problemOf(string(r.Failure.Kind), r.Failure.Message, details)
 	case r.Stop():

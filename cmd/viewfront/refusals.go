@@ -46,17 +46,12 @@ func refusalsAmong(rows []driver.Row) []refusal {
 	return groups
 }
 
-func (g refusal) heading() string {
-	if len(g.rows) == 1 {
-		return "refused: 1 test"
-	}
-	return fmt.Sprintf("refused: %d tests", len(g.rows))
-}
+func (g refusal) heading() string { return "refused: " + report.Plural(len(g.rows), "test") }
 
 func (t *table) printRefusals(w io.Writer, rows []driver.Row) {
 	for _, g := range refusalsAmong(rows) {
 		first := g.rows[0]
-		fmt.Fprintf(w, "\n--- %s\n%s", g.heading(), t.details(first, report.Style{}))
+		fmt.Fprintf(w, "\n--- %s\n%s", g.heading(), t.details(first, report.Style{}, map[string]string{}))
 		for i, r := range g.rows {
 			if i == mostRefusedNames && !t.session.verbose {
 				fmt.Fprintf(w, "    and %d more; -v names them all\n", len(g.rows)-i)

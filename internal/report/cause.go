@@ -36,6 +36,7 @@ func (e execution) cause() (a account) {
 	default:
 		e.explainSchedule(&a)
 	}
+	e.explainEarlyTimer(&a)
 	return a
 }
 
@@ -58,7 +59,7 @@ func (e execution) explainWaits(a *account) {
 	waits := e.waits()
 	// Waiting for another thread to finish is only ever a consequence.
 	primary := slices.DeleteFunc(slices.Clone(waits), func(w wait) bool {
-		return e.Threads[w.thread].Joins != nil || w.step != trace.None && onlyJoins(e.Steps[w.step].Op)
+		return e.Threads[w.thread].Joins != nil || w.step != trace.None && joins(&e.Steps[w.step])
 	})
 	if len(primary) == 0 {
 		primary = waits
@@ -85,8 +86,9 @@ func (e execution) explainRace(a *account) {
 		}
 		return "writes"
 	}
-	a.say(fmt.Sprintf("%s %s %s at %s and %s %s it at %s, and nothing orders the two.",
-		e.actor(first), does(first), e.subject(first), e.cite(first), e.actor(second), does(second), e.cite(second)), first, second)
+	how := func(step int) string { return strings.TrimRight(" "+brief(e.Steps[step].Text), " ") }
+	a.say(fmt.Sprintf("%s %s %s%s at %s and %s %s it%s at %s, and nothing orders the two.",
+		e.actor(first), does(first), e.subject(first), how(first), e.cite(first), e.actor(second), does(second), how(second), e.cite(second)), first, second)
 	link := e.fixedLink()
 	if link == trace.None {
 		link = e.linkBetween(first, second)

@@ -51,9 +51,15 @@ func functionName(function string) string {
 // origins returns a line for each thread that is shown, on what it runs and where it
 // started, and one for those that are left out.
 func (e execution) origins() (lines []string) {
-	var absent []string
+	var absent, unborn []string
+	ran := map[int]bool{}
+	for i := range e.Steps {
+		ran[e.Steps[i].Thread] = true
+	}
 	for thread, t := range e.Threads {
 		switch {
+		case !ran[thread]:
+			unborn = append(unborn, e.threadName(thread))
 		case !e.involved[thread]:
 			absent = append(absent, e.threadName(thread))
 		case t.Started.File != "" && len(lines) < maxTextList:
@@ -63,6 +69,9 @@ func (e execution) origins() (lines []string) {
 			}
 			lines = append(lines, line)
 		}
+	}
+	if unborn != nil {
+		lines = append(lines, "yet to run: "+shorten(strings.Join(unborn, ", "), maxNote))
 	}
 	if absent != nil {
 		lines = append(lines, "left out, as they play no part: "+shorten(strings.Join(absent, ", "), maxNote))

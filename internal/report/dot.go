@@ -54,7 +54,7 @@ func (e execution) writeDOT(out io.Writer, title string) {
 		}
 	}
 	if omitted := len(e.visible) - len(steps); omitted > 0 {
-		caption = append(caption, plural(omitted, "step")+" left out")
+		caption = append(caption, Plural(omitted, "step")+" left out")
 	}
 	fmt.Fprintf(out, "digraph execution {\n\tlabel=%s; labelloc=t; newrank=true; fontname=Helvetica;\n", dotLabel(caption...))
 	fmt.Fprint(out, "\tnode [shape=box, style=\"rounded,filled\", fillcolor=white, fontname=Helvetica, fontsize=10];\n")

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
@@ -15,7 +16,9 @@ type remedy struct {
 type changeRow struct{ Place, Change, Code string }
 
 func (e execution) remedy() *remedy {
-	if e.Fix == nil {
+	// Whoever wrote no weak order need not be told that a stronger one is no help.
+	weak := func(s trace.Site) bool { return !s.Library && s.Order != trace.SeqCst }
+	if e.Fix == nil || e.Fix.Changes == nil && !slices.ContainsFunc(e.Sites, weak) {
 		return nil
 	}
 	r := new(remedy)
@@ -24,7 +27,7 @@ func (e execution) remedy() *remedy {
 		r.Changes = append(r.Changes, changeRow{e.place(at), changeText(c), e.code(at)})
 	}
 	const smallest = "The smallest change of orderings that removes it is below. With it the test "
-	executions := plural(int(e.Fix.Executions), "execution")
+	executions := Plural(int(e.Fix.Executions), "execution")
 	switch {
 	case r.Changes == nil:
 		r.Summary = "No change of orderings is enough: the test fails even if they are all SeqCst."

@@ -8,8 +8,8 @@ import (
 )
 
 // rows says which steps a reader sees. The steps of one call of a library are one
-// row, a thread's start and end go with its nearest step, and the threads that play
-// no part have none.
+// row, and a thread's start and end go with its nearest step. The threads that play
+// no part have none, nor have the test runner's steps unless the test depends on them.
 type rows struct {
 	row      []int         // by step: the one that stands for it, or trace.None
 	rank     []int         // by step: how many rows come before it
@@ -22,8 +22,10 @@ func (e *execution) fold(unfolded []int) {
 	r := rows{row: make([]int, len(e.Steps)), rank: make([]int, len(e.Steps)+1), members: map[int][]int{}, involved: e.involvedThreads()}
 	awaited := map[int]bool{}
 	for i := range e.Steps {
-		for _, other := range e.Steps[i].SyncsWith {
-			awaited[other] = true
+		if s := &e.Steps[i]; !s.Runner {
+			for _, other := range s.SyncsWith {
+				awaited[other] = true
+			}
 		}
 	}
 	next := map[int]int{} // by thread: the row of its next step
@@ -31,22 +33,25 @@ func (e *execution) fold(unfolded []int) {
 		s := &e.Steps[i]
 		later, goesOn := next[s.Thread]
 		switch r.row[i] = i; {
-		case !r.involved[s.Thread]:
+		case !r.involved[s.Thread], s.Runner && !s.Culprit && !awaited[i] && s.Op != "go":
 			r.row[i] = trace.None
-		case s.Op == "start" && goesOn && !s.Culprit, e.repeats(i), goesOn && !awaited[i] && isScaffolding(s):
+			continue
+		case goesOn && !s.Culprit && (s.Op == "start" || s.Text == unfinished && strings.HasSuffix(s.Op, "Unlock") || e.repeats(i)):
 			r.row[i] = later
-		case i+1 < len(e.Steps) && e.inOneCall(i, i+1) && !slices.Contains(unfolded, i) && !slices.Contains(unfolded, i+1):
-			r.row[i] = r.row[i+1]
+		case goesOn && e.inOneCall(i, i+1) && r.row[i+1] != trace.None && !slices.Contains(unfolded, i) && !slices.Contains(unfolded, i+1):
+			r.row[i] = later
 		}
 		next[s.Thread] = r.row[i]
 	}
 	previous := map[int]int{}
 	for i := range e.Steps {
 		s := &e.Steps[i]
-		if earlier, ok := previous[s.Thread]; ok && s.Op == "end" && !s.Culprit && r.row[i] == i && len(r.members[i]) == 0 {
+		if earlier, ok := previous[s.Thread]; ok && !s.Culprit && r.row[i] == i && len(r.members[i]) == 0 && (s.Op == "end" || e.stillWaits(earlier, i)) {
 			r.row[i] = earlier
 		}
-		previous[s.Thread] = r.row[i]
+		if r.row[i] != trace.None {
+			previous[s.Thread] = r.row[i]
+		}
 		if r.members[r.row[i]] = append(r.members[r.row[i]], i); r.row[i] == i {
 			r.visible = append(r.visible, i)
 		}
@@ -55,20 +60,18 @@ func (e *execution) fold(unfolded []int) {
 	e.rows, e.unfolded = r, unfolded
 }
 
-// isScaffolding reports whether a step is one of the test runner's, with nothing to tell.
-func isScaffolding(s *trace.Step) bool {
-	return s.Source.File == "" && !s.Culprit && s.SyncsWith == nil && s.Read+s.Written == "" && (s.Op == "close" || s.Op == "signal")
+// stillWaits reports whether a step only looks again at what an earlier one waits for.
+func (e execution) stillWaits(earlier, step int) bool {
+	s, t := &e.Steps[earlier], &e.Steps[step]
+	return s.Text == unfinished && t.Text == unfinished && s.Op == t.Op && s.Location == t.Location && s.Source == t.Source && t.SyncsWith == nil
 }
 
-// repeats reports whether the next step says the same, as when one line touches a
-// variable piece by piece, or a test logs its message and fails.
+// repeats reports whether the next step says all that this one does: the line touches
+// a variable piece by piece, or the operation is interrupted only by a note.
 func (e execution) repeats(step int) bool {
-	if step+1 == len(e.Steps) {
-		return false
-	}
 	s, next := &e.Steps[step], &e.Steps[step+1]
 	piecewise := (s.Op == "read" || s.Op == "write") && s.Op == next.Op && s.Location == next.Location
-	return s.Thread == next.Thread && s.Source == next.Source && !s.Culprit && (piecewise || s.Op == "note" && next.Op == "fail" && s.Text == next.Text)
+	return s.Thread == next.Thread && s.Source == next.Source && (piecewise || s.Text == unfinished && next.Op == "note")
 }
 
 func (e execution) inOneCall(a, b int) bool {
@@ -111,7 +114,10 @@ func (e execution) syncs(step int, withStart bool) (others []int) {
 // between counts the rows from one step up to another.
 func (e execution) between(from, to int) int { return e.rank[to] - e.rank[from] }
 
-func onlyJoins(op string) bool { return op == "join" || strings.HasPrefix(op, "WaitGroup.") }
+// joins reports whether a step only serves to wait for other threads to finish.
+func joins(s *trace.Step) bool {
+	return s.Op == "join" || strings.HasPrefix(s.Op, "WaitGroup.") || s.Runner && strings.HasPrefix(s.Library, "testing") && s.Op != "write"
+}
 
 // involvedThreads returns the threads at fault, and those that could have affected them.
 func (e execution) involvedThreads() []bool {
@@ -126,7 +132,7 @@ func (e execution) involvedThreads() []bool {
 		}
 	}
 	for i := range e.Steps {
-		if s := &e.Steps[i]; s.Location != trace.None && !onlyReads(s) && !onlyJoins(s.Op) {
+		if s := &e.Steps[i]; s.Location != trace.None && !onlyReads(s) && !joins(s) {
 			note(&writers[s.Location], s.Thread)
 		}
 	}
@@ -138,7 +144,7 @@ func (e execution) involvedThreads() []bool {
 		}
 		for _, other := range s.SyncsWith {
 			// A test may judge what a joined thread left in variables that the trace does not show.
-			if onlyJoins(s.Op) && (e.Kind == trace.Race || e.Kind.Blocks()) {
+			if joins(s) && (e.Kind == trace.Race || e.Kind.Blocks()) {
 				joined[e.Steps[other].Thread] = true
 			} else {
 				note(&affects[s.Thread], e.Steps[other].Thread)

@@ -99,7 +99,7 @@ func (e execution) draw(steps []int) picture {
 	next := 0
 	skipTo := func(step int) {
 		if skipped := e.between(next, step); skipped > 0 {
-			p.Gaps = append(p.Gaps, box{X: gutter, Y: p.Height, Text: plural(skipped, "step") + " left out"})
+			p.Gaps = append(p.Gaps, box{X: gutter, Y: p.Height, Text: Plural(skipped, "step") + " left out"})
 			p.Height += labelHeight + 6
 		}
 		next = step + 1

@@ -51,7 +51,8 @@ func shorten(text string, limit int) string {
 	return string([]rune(text)[:limit-3]) + "..."
 }
 
-func plural(n int, noun string) string {
+// Plural returns a count with its noun, as in "2 steps".
+func Plural(n int, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}

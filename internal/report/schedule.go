@@ -15,8 +15,12 @@ func (e execution) explainSchedule(a *account) {
 		return
 	}
 	if unlock, intruder, lock := e.gap(); lock != trace.None {
-		a.say(fmt.Sprintf("%s lets go of %s at %s and takes it again at %s. In between, %s takes it at %s.",
-			e.actor(unlock), e.subject(unlock), e.cite(unlock), e.cite(lock), e.actor(intruder), e.cite(intruder)), unlock, intruder, lock)
+		next, first := "it again", "it"
+		if e.Steps[lock].Location != e.Steps[unlock].Location {
+			next, first = e.subject(lock), "the first"
+		}
+		a.say(fmt.Sprintf("%s lets go of %s at %s and takes %s at %s. In between, %s takes %s at %s.",
+			e.actor(unlock), e.subject(unlock), e.cite(unlock), next, e.cite(lock), e.actor(intruder), first, e.cite(intruder)), unlock, intruder, lock)
 		return
 	}
 	passes := func(step int) bool {
@@ -30,6 +34,7 @@ func (e execution) explainSchedule(a *account) {
 	}
 	switch {
 	case step == trace.None:
+		e.explainMeeting(a)
 	case e.Steps[step].Op == "select":
 		a.say(fmt.Sprintf("In the last choice before the failure, at %s, %s's %s.", e.cite(step), e.actor(step), e.action(step)), step)
 	case e.Steps[step].Op == "cas failed":
@@ -43,19 +48,60 @@ func (e execution) explainSchedule(a *account) {
 	}
 }
 
-// gap returns the first time that a function unlocks and, further down, locks again,
-// with another thread's lock in between.
+// explainMeeting tells of the last time that a thread at fault used something after
+// another thread. It cites no step, so that calls of libraries stay folded.
+func (e execution) explainMeeting(a *account) {
+	atFault := map[int]bool{}
+	for _, step := range e.visible {
+		atFault[e.Steps[step].Thread] = atFault[e.Steps[step].Thread] || e.isCulprit(step)
+	}
+	for _, call := range e.Calls {
+		atFault[call.Thread] = atFault[call.Thread] || call.Culprit
+	}
+	users := map[int]int{} // by location: the latest step on it
+	earlier, later := trace.None, trace.None
+	for i := range e.Steps {
+		s := &e.Steps[i]
+		if s.Location == trace.None || e.row[i] == trace.None || joins(s) || s.Text == unfinished {
+			continue
+		}
+		if last, ok := users[s.Location]; ok && atFault[s.Thread] && e.Steps[last].Thread != s.Thread {
+			earlier, later = e.row[last], e.row[i]
+		}
+		if !onlyReads(s) {
+			users[s.Location] = i
+		}
+	}
+	if later != trace.None {
+		a.say(fmt.Sprintf("Shortly before the failure, %s's \"%s\" at %s comes after %s's \"%s\" at %s.",
+			e.actor(later), e.action(later), e.cite(later), e.actor(earlier), e.action(earlier), e.cite(earlier)))
+	}
+}
+
+func (e execution) explainEarlyTimer(a *account) {
+	step := e.lastStep(func(step int) bool {
+		s := &e.Steps[step]
+		return s.Op == "note" && strings.HasPrefix(s.Text, "a timer fires ") && e.row[step] != trace.None
+	})
+	if step != trace.None {
+		a.say(fmt.Sprintf("At %s %s, as on a loaded machine.", e.number(step), shorten(Harmless(e.Steps[step].Text), maxNote)), step)
+	}
+}
+
+// gap returns the first time that a function unlocks and, further down, takes a lock,
+// while another thread takes the first one in between.
 func (e execution) gap() (unlock, intruder, lock int) {
-	unlocks, locks := map[[2]int]int{}, map[int]int{} // the latest: by thread and location, and by location
+	unlocks, locks := map[int]int{}, map[int]int{} // the latest: by thread, and by location
 	for i := range e.Steps {
 		switch s := &e.Steps[i]; {
 		case s.Location == trace.None || s.Library != "" || s.Text != "":
 		case strings.HasSuffix(s.Op, "Unlock"):
-			unlocks[[2]int{s.Thread, s.Location}] = i
+			unlocks[s.Thread] = i
 		case strings.HasSuffix(s.Op, "Lock"):
-			unlock, ok := unlocks[[2]int{s.Thread, s.Location}]
-			if at := e.Steps[unlock].Source; ok && locks[s.Location] > unlock && at.Function == s.Source.Function && at.Line < s.Source.Line {
-				return unlock, locks[s.Location], i
+			unlock, ok := unlocks[s.Thread]
+			at, intruder := e.Steps[unlock].Source, locks[e.Steps[unlock].Location]
+			if ok && intruder > unlock && e.Steps[intruder].Thread != s.Thread && at.Function == s.Source.Function && at.Line < s.Source.Line {
+				return unlock, intruder, i
 			}
 			locks[s.Location] = i
 		}

@@ -119,30 +119,34 @@ func pad(text string, to int) string { return text + strings.Repeat(" ", max(0, 
 
 // culprits quotes the code of the marked steps.
 func (w *textWriter) culprits() {
-	quoted := map[trace.Source]bool{}
+	quoted := map[string]bool{}
 	for _, step := range w.visible {
-		at := w.where(step)
-		cited := slices.Contains(w.unfolded, step)
-		if !w.isCulprit(step) && !cited || quoted[at] || len(quoted) == maxTextQuote {
+		if !w.isCulprit(step) && !slices.Contains(w.unfolded, step) {
 			continue
 		}
-		if code := w.code(at); code != "" {
-			if len(quoted) == 0 {
-				w.line()
+		for _, at := range []trace.Source{w.Steps[step].Caller, w.where(step)} {
+			if code := w.code(at); code != "" && !quoted[w.place(at)] && len(quoted) < maxTextQuote {
+				if len(quoted) == 0 {
+					w.line()
+				}
+				quoted[w.place(at)] = true
+				w.line(w.mark(w.isCulprit(step)), w.place(at), ": ", code)
 			}
-			quoted[at] = true
-			w.line(w.mark(w.isCulprit(step)), w.place(at), ": ", code)
 		}
 	}
 }
 
 func (w *textWriter) blocked() {
-	waits := w.waits()
+	waits, cause := w.waits(), w.cause().String()
 	if len(waits) > 0 {
 		w.line("\n", w.paint(bold, "Blocked at the end:"))
 	}
 	for _, wait := range waits[:min(len(waits), maxTextList)] {
-		w.line("  ", w.sentence(wait))
+		if sentence := w.sentence(wait); strings.Contains(cause, sentence) {
+			w.line("  ", w.threadName(wait.thread))
+		} else {
+			w.line("  ", sentence)
+		}
 		for _, frame := range w.stack(wait.thread) {
 			w.line("      ", frame)
 		}
@@ -169,6 +173,6 @@ func (w *textWriter) calls() {
 
 func (w *textWriter) more(n int, noun string) {
 	if n > 0 {
-		w.line(w.paint(dim, fmt.Sprintf("  ... %s ...", plural(n, noun))))
+		w.line(w.paint(dim, fmt.Sprintf("  ... %s ...", Plural(n, noun))))
 	}
 }

@@ -26,7 +26,9 @@ func (e execution) waits() (waits []wait) {
 		w := wait{thread: thread, step: trace.None, location: trace.None, last: trace.None, others: t.Joins}
 		for i := len(e.Steps) - 1; i >= 0 && t.Joins == nil; i-- {
 			if s := &e.Steps[i]; s.Thread == thread && s.Culprit {
-				w.step, w.location = i, s.Location
+				if w.step = i; !s.Runner {
+					w.location = s.Location
+				}
 				break
 			}
 		}
@@ -52,12 +54,15 @@ func (e execution) lastChange(w wait) int {
 	}
 	return e.lastStep(func(step int) bool {
 		s := &e.Steps[step]
-		return s.Location == w.location && !s.Culprit && s.Text != unfinished && !onlyJoins(s.Op) && s.Op != "Cond.Wait"
+		return s.Location == w.location && !s.Culprit && s.Text != unfinished && !joins(s) && s.Op != "Cond.Wait"
 	})
 }
 
-// unfinished is the text of an operation that has not returned.
-const unfinished = "..."
+// The texts of an operation that has not returned, and of a select in which nothing was ready.
+const (
+	unfinished  = "..."
+	tookDefault = "takes the default"
+)
 
 // holds returns, by lock, the steps before end that took it and have not been undone.
 func (e execution) holds(end int) map[int][]int {
@@ -82,10 +87,14 @@ func (e execution) holds(end int) map[int][]int {
 // sentence says who waits for what, and who holds it.
 func (e execution) sentence(w wait) string {
 	text := e.threadName(w.thread) + " " + shorten(Harmless(e.Threads[w.thread].Waiting), maxNote)
-	if w.location == trace.None {
-		return text + e.parenthesis(e.Threads[w.thread].Source) + "."
+	where := e.parenthesis(e.Threads[w.thread].Source)
+	if w.step != trace.None && e.Steps[w.step].Caller.File != "" {
+		where = " in " + functionName(e.Steps[w.step].Library) + e.parenthesis(e.Steps[w.step].Caller)
 	}
-	text += " on " + e.locationName(w.location) + e.parenthesis(e.Threads[w.thread].Source)
+	if w.location == trace.None {
+		return text + where + "."
+	}
+	text += " on " + e.locationName(w.location) + where
 	var holders []string
 	for _, step := range w.holders {
 		holder := e.Steps[step].Thread
@@ -106,6 +115,8 @@ func (e execution) sentence(w wait) string {
 		return fmt.Sprintf("%s, which nobody changes from %s.", text, value)
 	case value != "":
 		return fmt.Sprintf("%s, which stays %s after %s's %s at %s.", text, value, e.actor(w.last), e.verb(w.last), e.cite(w.last))
+	case w.last != trace.None && e.Steps[w.last].Text == tookDefault:
+		return fmt.Sprintf("%s, whose last use was %s's %s at %s, which took the default.", text, e.actor(w.last), e.verb(w.last), e.cite(w.last))
 	case w.last != trace.None:
 		return fmt.Sprintf("%s, whose last use was %s's %s at %s.", text, e.actor(w.last), e.verb(w.last), e.cite(w.last))
 	}
@@ -130,76 +141,4 @@ func (e execution) stack(thread int) (lines []string) {
 		lines = append(lines, functionName(frame.Function)+"  "+e.place(frame))
 	}
 	return lines
-}
-
-// waitPicture has the blocked threads on the left, and what each waits for on its right.
-type waitPicture struct {
-	Width, Height int
-	Boxes         []box
-	Arrows        []waitArrow
-}
-
-type waitArrow struct {
-	Class, Path, Label string
-	X, Y               int
-}
-
-const maxWaitsDrawn = 24
-
-func (e execution) drawWaits() *waitPicture {
-	const boxWidth, span, pitch = 210, 170, 58
-	p := &waitPicture{Width: 2*boxWidth + span + 16}
-	boxes, used := map[[2]int]box{}, [2]int{}
-	at := func(side, key int, text, detail, class string) box {
-		if _, ok := boxes[[2]int{side, key}]; !ok {
-			b := box{X: 8 + side*(boxWidth+span), Y: 8 + used[side]*pitch, Width: boxWidth, Height: nodeHeight, Class: class, Text: shorten(text, 26), Detail: shorten(detail, 32)}
-			boxes[[2]int{side, key}], p.Boxes, p.Height = b, append(p.Boxes, b), max(p.Height, b.Y+pitch-10)
-			used[side]++
-		}
-		return boxes[[2]int{side, key}]
-	}
-	thread := func(t int) box {
-		if e.Threads[t].Waiting == "" {
-			return at(0, t, e.threadName(t), "has ended", "")
-		}
-		return at(0, t, e.threadName(t), e.place(e.Threads[t].Source), "blocked")
-	}
-	// Arrows out of a box leave high and arrive high; those back to a thread, low.
-	out := func(from, to box) {
-		p.Arrows = append(p.Arrows, waitArrow{"wanted", fmt.Sprintf("M%d %dL%d %d", from.X+boxWidth, from.Y+10, to.X, to.Y+10), "waits for", from.X + boxWidth + 4, from.Y + 5})
-	}
-	back := func(from box, t int, label string) {
-		to := thread(t)
-		p.Arrows = append(p.Arrows, waitArrow{"held", fmt.Sprintf("M%d %dL%d %d", from.X, from.Y+26, to.X+boxWidth, to.Y+26), label, from.X - 6*len(label) - 6, from.Y + 40})
-	}
-	waits := e.waits()
-	waits = waits[:min(len(waits), maxWaitsDrawn)]
-	for _, w := range waits {
-		thread(w.thread)
-	}
-	for _, w := range waits {
-		if w.location == trace.None {
-			what := at(1, -1-w.thread, strings.TrimPrefix(Harmless(e.Threads[w.thread].Waiting), "waits for "), "", "")
-			out(thread(w.thread), what)
-			for _, other := range w.others {
-				back(what, other, "needs")
-			}
-			continue
-		}
-		_, drawn := boxes[[2]int{1, w.location}]
-		what := at(1, w.location, e.locationName(w.location), brief(e.Steps[w.step].Read), "")
-		if out(thread(w.thread), what); drawn {
-			continue
-		}
-		for _, other := range w.others {
-			back(what, other, "held by")
-		}
-		if w.others == nil && w.last != trace.None {
-			back(what, e.Steps[w.last].Thread, "last changed by")
-		}
-	}
-	if len(waits) == 0 {
-		return nil
-	}
-	return p
 }

@@ -3,7 +3,6 @@ package sim
 import (
 	"cmp"
 	"reflect"
-	"slices"
 	"strings"
 	"unsafe"
 
@@ -31,15 +30,8 @@ func (t *Thread) Begin(name string) *Compound {
 		return nil
 	}
 	defer t.Enter().Leave()
-	if stack := callers(); t.run.tracer.caller(stack).stack == nil && byTesting(stack) {
-		name = ""
-	}
 	t.compound = &Compound{thread: t, name: name, location: trace.None}
 	return t.compound
-}
-
-func byTesting(stack []uintptr) bool {
-	return slices.ContainsFunc(sourcesOf(stack), func(s trace.Source) bool { return strings.HasPrefix(s.Function, "testing.tRunner") })
 }
 
 // Describe sets the text that follows the name.
@@ -110,7 +102,7 @@ func (tr *tracer) fold(c *Compound, access bool) {
 		c.object = c.thread.access.address
 	}
 	c.expression = tr.operand()
-	if c.name == "send" || c.name == "receive" || c.name == "close" || c.name == "len" {
+	if !step.Runner && (c.name == "send" || c.name == "receive" || c.name == "close" || c.name == "len") {
 		c.expression = cmp.Or(tr.book.Channel(step.Source), c.expression)
 	}
 	var known bool

@@ -6,13 +6,14 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/sim/names"
 )
 
-// Values in traces are the same in every run, so a pointer is shown by the name of
-// its object. They are formatted by reflection alone: a String method might touch
+// Addresses differ between runs, so a pointer is shown by the name of its object.
+// Values are formatted by reflection alone: a String method might touch
 // simulated memory.
 
 const (
@@ -33,7 +34,9 @@ func PointsTo[T any](t *Thread) {
 // so many in a row.
 func (t *Thread) Allocated(p unsafe.Pointer, of reflect.Type, count int) {
 	if tr := t.run.tracer; tr != nil {
-		tr.book.Allocated(p, of, count, tr.caller(callers()).stack)
+		if from := tr.caller(callers()); !from.ranging {
+			tr.book.Allocated(p, of, count, from.stack)
+		}
 	}
 }
 
@@ -125,16 +128,24 @@ func (tr *tracer) describeTo(depth int, v reflect.Value) string {
 	case reflect.String:
 		return fmt.Sprintf("%.*q", mostRunes, v.String())
 	case reflect.Struct:
+		if v.Type() == reflect.TypeFor[time.Time]() && v.CanAddr() {
+			return (*time.Time)(v.Addr().UnsafePointer()).UTC().Format("15:04:05.999999999")
+		}
 		return tr.list(depth, "{%s}", v.NumField(), v.Field)
 	case reflect.Array, reflect.Slice:
 		if v.Len() > v.Cap() { // an append is halfway through
 			return "[...]"
+		}
+		if v.Kind() == reflect.Slice { // append does not say what type it allocates
+			tr.book.Allocated(v.UnsafePointer(), v.Type().Elem(), v.Cap(), nil)
 		}
 		return tr.list(depth, "[%s]", v.Len(), v.Index)
 	case reflect.Bool:
 		return fmt.Sprint(v.Bool())
 	}
 	switch {
+	case v.Type() == reflect.TypeFor[time.Duration]():
+		return time.Duration(v.Int()).String()
 	case v.CanInt():
 		return fmt.Sprint(v.Int())
 	case v.CanUint():

@@ -17,6 +17,7 @@ func (tr *tracer) build(r *Run, f *failure, token string) *trace.Failure {
 	tr.orderWrites(r.g)
 	tr.foldCompounds()
 	tr.noteWritten()
+	tr.fillValues()
 	tr.showContended()
 
 	// Number the steps that are shown.

@@ -116,7 +116,7 @@ func failTestHook(byRunner bool) {
 	case byRunner:
 		t.Fail(trace.Panic, "the test called runtime.Goexit, or FailNow on a T that is not its own")
 	}
-	message := strings.TrimSpace(t.printed)
+	message := withoutErrorTrace(strings.TrimSpace(t.printed))
 	if message == "" {
 		message = "the test failed"
 	}

@@ -2,6 +2,8 @@ package sim
 
 import (
 	"reflect"
+	"strconv"
+	"strings"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
@@ -33,6 +35,7 @@ func (tr *tracer) memory(t *Thread, op string, p unsafe.Pointer, size uintptr) i
 	location.eldest = min(location.eldest, t.number)
 	location.youngest = max(location.youngest, t.number)
 	if op == "read" {
+		step.bits = bitsAt(p, size)
 		if step.Read = tr.describeAt(p, size); len(location.Writes) > 0 {
 			step.ReadsFrom = location.Writes[len(location.Writes)-1]
 		}
@@ -58,7 +61,49 @@ func (tr *tracer) noteWritten() {
 	if tr.unwritten != trace.None {
 		step := &tr.steps[tr.unwritten]
 		l := &tr.locations[step.Location]
-		step.Written, tr.unwritten = tr.describeAt(l.address, l.size), trace.None
+		step.Written, step.bits, tr.unwritten = tr.describeAt(l.address, l.size), bitsAt(l.address, l.size), trace.None
+	}
+}
+
+// bitsAt returns the bytes of a small variable, and zero for a larger one.
+func bitsAt(p unsafe.Pointer, size uintptr) (bits uint64) {
+	if size <= unsafe.Sizeof(bits) && uintptr(p) >= leastAddress {
+		copy(unsafe.Slice((*byte)(unsafe.Pointer(&bits)), size), unsafe.Slice((*byte)(p), size))
+	}
+	return bits
+}
+
+// leastAddress is below every pointer, and above most counts and flags.
+const leastAddress = 1 << 20
+
+// fillValues gives values to the accesses whose variable had no known type when they were
+// made. If it still has none, as a global has not, then small numbers are shown as such.
+func (tr *tracer) fillValues() {
+	number := func(step *traced) int64 {
+		spare := 64 - 8*min(8, tr.locations[step.Location].size)
+		return int64(step.bits<<spare) >> spare
+	}
+	var blank []*traced
+	nonZero, large := map[int]bool{}, map[int]bool{} // by location
+	for i := range tr.steps {
+		if step := &tr.steps[i]; (step.Op == "read" || step.Op == "write") && step.Read+step.Written == "" && !step.unmade {
+			n := number(step)
+			blank = append(blank, step)
+			nonZero[step.Location] = nonZero[step.Location] || n != 0
+			large[step.Location] = large[step.Location] || max(n, -n) >= leastAddress || n < 0 && tr.locations[step.Location].size < 4
+		}
+	}
+	for _, step := range blank {
+		l, text := &tr.locations[step.Location], &step.Read
+		if step.Op == "write" {
+			text = &step.Written
+		}
+		switch p, t := tr.book.Variable(l.address, l.size); {
+		case t != nil && p == l.address && t.Kind() <= reflect.Float64:
+			*text = tr.describe(reflect.NewAt(t, unsafe.Pointer(&step.bits)).Elem())
+		case t == nil && nonZero[step.Location] && !large[step.Location] && l.expression != "" && !strings.HasSuffix(l.expression, "]"):
+			*text = strconv.FormatInt(number(step), 10)
+		}
 	}
 }
 

@@ -55,6 +55,9 @@ func isStructure(pc uintptr) bool {
 func isHidden(s trace.Source) bool {
 	hidden.RLock()
 	defer hidden.RUnlock()
+	if site.OwnerOf(s.Function, s.File) == site.Conduit {
+		return true // by its file, since an iterator that is inlined takes its caller's name
+	}
 	return !strings.HasSuffix(s.File, "_test.go") &&
 		slices.ContainsFunc(hidden.prefixes, func(prefix string) bool {
 			return strings.HasPrefix(s.Function, prefix) || strings.HasPrefix(s.File, prefix)

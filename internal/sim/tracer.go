@@ -10,6 +10,7 @@ import (
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/names"
+	"github.com/viewfront/viewfront/internal/sim/site"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -52,6 +53,8 @@ type traced struct {
 	outermost  string  // the thread's own function
 	child      *Thread // that it started
 	ordinary   bool
+	bits       uint64 // the value of an ordinary access, in case its type is not known yet
+	unmade     bool   // it is a write that races, and so is never made
 
 	compound *Compound
 	folded   bool // a later step stands for it
@@ -74,6 +77,10 @@ type caller struct {
 	stack  []trace.Source
 	callee string
 	own    int // the first frame that is not in a library
+
+	library string // the function of a library that the user's code called
+	runner  bool   // package testing is nearer than any code of the user's
+	ranging bool   // a loop over a map is copying its entries
 }
 
 func newTracer() *tracer {
@@ -94,8 +101,14 @@ func (tr *tracer) add(t *Thread, stack []uintptr, step trace.Step) *traced {
 	if len(from.stack) > 0 {
 		step.Source = from.stack[0]
 	}
-	if from.own > 0 {
-		step.Library = from.stack[from.own-1].Function
+	step.Library, step.Runner = from.library, from.runner && step.Op != "note" && !step.Culprit
+	// Two packages' frames are hidden, though a call of them takes many steps.
+	switch {
+	case step.Library != "":
+	case step.Runner && isTesting(trace.Source{Function: from.callee}), strings.HasPrefix(from.callee, "sync.(*Map)."):
+		step.Library, step.Caller = from.callee, step.Source
+	case step.Runner:
+		step.Library = "testing"
 	}
 	for i, s := range from.stack[from.own:] {
 		if i == 0 && from.own > 0 {
@@ -118,17 +131,26 @@ func (tr *tracer) caller(stack []uintptr) caller {
 	c, ok := tr.stacks[key]
 	if !ok {
 		sources := sourcesOf(stack)
+		nearest := slices.IndexFunc(sources, func(s trace.Source) bool { return isTesting(s) || !isHidden(s) && !site.IsStandard(s.File) })
+		c.ranging = slices.ContainsFunc(sources, func(s trace.Source) bool { return strings.Contains(s.Function, "maps.(*simRange)") })
+		c.runner = nearest >= 0 && isTesting(sources[nearest])
 		if i := slices.IndexFunc(sources, func(s trace.Source) bool { return !isHidden(s) }); i > 0 {
 			c.callee = sources[i-1].Function
 			c.stack = slices.DeleteFunc(sources, isHidden)
 		}
 		for c.own < len(c.stack) && names.InLibrary(c.stack[c.own]) {
+			// A literal, such as a CancelFunc, says less than the function that it calls.
+			if function := c.stack[c.own].Function; c.library == "" || !literal.MatchString(function) {
+				c.library = function
+			}
 			c.own++
 		}
 		tr.stacks[key] = c
 	}
 	return c
 }
+
+func isTesting(s trace.Source) bool { return strings.HasPrefix(s.Function, "testing.") }
 
 // event takes down the step that begins with the event id.
 func (tr *tracer) event(t *Thread, id graph.ID) {
@@ -260,17 +282,22 @@ func (tr *tracer) failed(t *Thread, stack []uintptr, f *failure) {
 	}
 	step := tr.add(t, stack, trace.Step{Op: op, Culprit: true})
 	step.Text = strings.TrimSuffix(firstLine, at(step.Source))
+	if step.order > 0 && f.Kind == trace.Assertion {
+		if logged := &tr.steps[step.order-1]; logged.Op == "note" && logged.thread == t && logged.Source == step.Source {
+			logged.minor = true // it is the message
+		}
+	}
 }
 
 // race marks two steps as racing, and describes them.
 func (tr *tracer) race(earlier, later int) string {
 	message := "data race"
 	if tr.unwritten == later {
-		tr.unwritten = trace.None // it will never be made
+		tr.unwritten, tr.steps[later].unmade = trace.None, true
 	}
 	for _, i := range []int{earlier, later} {
 		step := &tr.steps[i]
-		step.Culprit = true
+		step.Culprit, step.Text = true, cmp.Or(step.Text, standsFor(step))
 		verb := "read"
 		if step.Written != "" || step.Op == "write" {
 			verb = "write"
@@ -287,4 +314,18 @@ func (tr *tracer) race(earlier, later int) string {
 		}
 	}
 	return message
+}
+
+// standsFor names the operation that an ordinary access is a part of, unless that is plain.
+func standsFor(step *traced) string {
+	switch callee := step.callee; {
+	case step.Op != "read" && step.Op != "write":
+	case callee == "runtime.closechan":
+		return "(by a close)"
+	case strings.HasPrefix(callee, "runtime.chansend"), strings.HasPrefix(callee, "runtime.select"):
+		return "(by a send)"
+	case strings.HasPrefix(callee, "sync.(*"):
+		return "(by " + strings.Replace(strings.TrimPrefix(callee, "sync.(*"), ")", "", 1) + ")"
+	}
+	return ""
 }

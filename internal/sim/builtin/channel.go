@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"slices"
+	"strconv"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/sim"
@@ -271,8 +272,13 @@ func channelLength(p unsafe.Pointer) int {
 		return 0
 	}
 	g.LoopPoint(uint64(uintptr(p)))
-	defer g.Begin("len").On(p).End()
+	step := g.Begin("len").On(p)
+	defer step.End()
 	c.lock(g)
 	defer c.unlock(g)
-	return min(max(c.surplus(), 0), c.capacity)
+	n := min(max(c.surplus(), 0), c.capacity)
+	if step != nil {
+		step.Describe("(" + strconv.Itoa(n) + ")")
+	}
+	return n
 }

@@ -32,14 +32,15 @@ func poolOperation(p unsafe.Pointer, x any, put bool) any {
 	}
 	state := sim.Companion[pool](g.Thread, p)
 	if put {
+		defer g.Begin("Pool.Put").On(p).End()
 		state.put(g, x)
 		return nil
 	}
+	defer g.Begin("Pool.Get").On(p).End()
 	return state.get(g)
 }
 
 func (p *pool) put(g *goroutine, x any) {
-	defer g.Begin("Pool.Put").End()
 	g.Progress()
 	token := g.Signal()
 	p.latch.lock(g)
@@ -48,7 +49,6 @@ func (p *pool) put(g *goroutine, x any) {
 }
 
 func (p *pool) get(g *goroutine) any {
-	defer g.Begin("Pool.Get").End()
 	p.latch.lock(g)
 	// The choices are the newest item, none, and then the older items.
 	choice := g.ChooseSome(len(p.items)+1, mostPoolChoices+1, "the items of a sync.Pool")

@@ -121,7 +121,8 @@ func setTimer(handle unsafe.Pointer, when, period int64) bool {
 	if when != 0 || t.Chan == nil {
 		g.LoopPoint(uint64(uintptr(handle)))
 	}
-	defer g.Begin(name).End()
+	step := g.Begin(name)
+	defer step.End()
 	if when != 0 {
 		if t.madeAt != 0 && !t.placeholder && when-g.Clock() < distant {
 			g.Learn(t.madeAt)
@@ -131,6 +132,8 @@ func setTimer(handle unsafe.Pointer, when, period int64) bool {
 	old := (*setting)(sim.SwapPointer(g.Thread, &t.cell, unsafe.Pointer(s), sim.Serial))
 	if old != nil {
 		old.dropped, old.droppedIn = true, g.Run().Phase()
+	} else {
+		step.Describe("(false)")
 	}
 	// A goroutine that sets a timer for itself may only be polling.
 	if t.Chan == nil || t.waiter != g {

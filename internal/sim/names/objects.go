@@ -59,6 +59,9 @@ func (all *objects) add(o *object) *object {
 	}
 	first := all.search(o.start())
 	last := first
+	if known := all.find(o.base); known != nil && known.count == single && known.of == o.of && o.count != single {
+		known.count = 1 // the allocation of a slice looked like that of one variable
+	}
 	for ; last < len(*all) && (*all)[last].start() < o.end(); last++ {
 		if known := (*all)[last]; known.start() < o.start() || known.end() > o.end() || known.end()-known.start() == o.end()-o.start() {
 			return known
@@ -173,9 +176,6 @@ func (f *finder) value(in *object, path string, v reflect.Value) {
 	case reflect.Map, reflect.Chan:
 		f.own(in, path, f.all.find(v.UnsafePointer()))
 	case reflect.Slice:
-		if o := f.all.find(v.UnsafePointer()); o != nil && o.count == single && o.of == v.Type().Elem() {
-			o.count = 1 // its allocation looked like that of one variable
-		}
 		f.found(in, path, &object{base: v.UnsafePointer(), of: v.Type().Elem(), count: v.Cap()})
 	case reflect.Interface:
 		f.value(in, path, v.Elem())

@@ -78,6 +78,7 @@ type Step struct {
 	// is in another module. On a library's own goroutine there is no Caller.
 	Library string
 	Caller  Source
+	Runner  bool // package testing takes the step for its own ends
 
 	ReadsFrom int   // the step whose write it read; None for the initial value, or if Read is empty
 	Stale     bool  // a newer write had already been made
