@@ -97,7 +97,14 @@ func revealing(op graph.Op) graph.Op {
 }
 
 // Load reads *p.
-func Load[W Word](t *Thread, p *W, o Order) W { return onWord(t, p, load(o), "") }
+//
+//go:norace
+func Load[W Word](t *Thread, p *W, o Order) W {
+	if s := t.run.sprint; s != nil && s.loads(t, unsafe.Pointer(p), unsafe.Sizeof(*p), o) {
+		return *p
+	}
+	return onWord(t, p, load(o), "")
+}
 
 // Store writes v to *p.
 func Store[W Word](t *Thread, p *W, v W, o Order) { onWord(t, p, store(toBits(v), o), "") }
@@ -134,6 +141,9 @@ func CompareAndExchange[W Word](t *Thread, p *W, old, new W, success, failure Or
 
 // LoadPointer reads *p.
 func LoadPointer(t *Thread, p *unsafe.Pointer, o Order) unsafe.Pointer {
+	if s := t.run.sprint; s != nil && s.loads(t, unsafe.Pointer(p), unsafe.Sizeof(*p), o) {
+		return *p
+	}
 	return onPointer(t, p, load(o), nil, nil)
 }
 

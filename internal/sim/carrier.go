@@ -17,6 +17,7 @@ type carrier struct {
 var carriers struct {
 	all  []carrier
 	used int
+	free []carrier // of those used, the ones whose threads have ended in a sprint
 	// stale is how many may still have frames, which the collector must not see.
 	stale int
 	// collectAt is the size of the heap at which to collect between executions.
@@ -27,6 +28,12 @@ var carriers struct {
 const firstGoroutineID = 1 << 20
 
 func takeCarrier(f func(), id uint64) carrier {
+	if last := len(carriers.free) - 1; last >= 0 {
+		c := carriers.free[last]
+		carriers.free = carriers.free[:last]
+		gate.Hooks.Rewind(c.coro, c.g, f, id)
+		return c
+	}
 	if carriers.used == len(carriers.all) {
 		coro, g := gate.Hooks.NewCarrier()
 		carriers.all = append(carriers.all, carrier{coro, g})

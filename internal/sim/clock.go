@@ -50,17 +50,23 @@ func (a *Alarm) set() bool {
 
 // knows reports whether what preceded p is in t's causal past.
 func (t *Thread) knows(p Point) bool {
-	return t.steps > 0 && t.run.g.Caused(t.last, p.Thread) >= p.Index
+	return t.run.sprint != nil || t.steps > 0 && t.run.g.Caused(t.last, p.Thread) >= p.Index
 }
 
 // Precedes reports whether what a stands for is in the causal past of b. The zero Token precedes nothing.
 func (r *Run) Precedes(a, b Token) bool {
 	from, to := a.after, b.after
+	if r.sprint != nil {
+		return 0 < from.Index && from.Index < to.Index
+	}
 	return from.Index > 0 && to.Index > 0 && a != b && r.g.Caused(r.g.Events(to.Thread)[to.Index-1], from.Thread) >= from.Index
 }
 
 // Follows reports whether the event at p happens before t's next step.
 func (t *Thread) Follows(p Point) bool {
+	if s := t.run.sprint; s != nil {
+		return s.order.follows(t.id, p.Thread, int32(p.Index))
+	}
 	return t.steps > 0 && t.run.g.Seen(t.last, p.Thread) > p.Index
 }
 
@@ -68,7 +74,7 @@ func (t *Thread) Follows(p Point) bool {
 func (t *Thread) Clock() int64 {
 	t.keepsTime()
 	r, events := t.run, 0
-	if t.steps > t.atPhase {
+	if t.steps > t.atPhase && r.sprint == nil {
 		events = t.steps - t.atPhase
 		for _, u := range r.threads[:min(int(r.g.Influences(t.last)), len(r.threads))] {
 			if u != nil && u != t && u.steps > u.atPhase {

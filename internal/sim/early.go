@@ -110,6 +110,9 @@ func (t *Thread) jump(d int64) {
 // offersJump reports whether the clock may jump for t. In a poll it does not, since the
 // next round would find the same. What the graph has comes first, as in spinAgain.
 func (t *Thread) offersJump() bool {
+	if t.run.sprint != nil {
+		return false
+	}
 	if events := t.run.g.Events(t.id); t.steps < len(events) {
 		next := t.run.g.Event(events[t.steps])
 		return next.Kind == graph.Choose && next.FailOrder == Serial

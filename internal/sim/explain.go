@@ -17,6 +17,10 @@ func (e *exploration) explain(ctx context.Context, r *Run, f *failure) *trace.Fa
 	if r.tracer != nil {
 		return r.tracer.build(r, f, e.Token)
 	}
+	if s := r.sprint; s != nil {
+		r.close()
+		return e.reproduce(context.WithoutCancel(ctx), s.script(), f.Kind)
+	}
 	g := r.g
 	all, needed := make([]int, g.Threads()), make([]int, g.Threads())
 	for _, t := range r.live {
@@ -55,6 +59,9 @@ func (e *exploration) reproduce(ctx context.Context, script search.Script, kind 
 // trace replays a script with a tracer. A trace cannot keep every ordinary access, so a
 // race may take a second run, which knows the one to keep.
 func (e *exploration) trace(ctx context.Context, script search.Script) (*Run, search.Stats, error) {
+	if p, ok := planOf(script); ok {
+		return e.traceSprint(ctx, p)
+	}
 	var wanted accessID
 	for {
 		r := newRun(e)

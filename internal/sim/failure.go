@@ -103,6 +103,9 @@ func (tr *tracer) threads(r *Run, kind trace.Kind) []trace.Thread {
 		if t.op.Kind == graph.Join {
 			threads[i].Joins = []int{r.threads[t.op.Value].number}
 		}
+		if r.sprint != nil {
+			continue
+		}
 		if e := r.g.Event(t.last); e.Next == graph.Block {
 			for _, id := range r.g.Events(t.id)[e.Awaited:t.steps] {
 				if step, ok := tr.stepOf[id]; ok {

@@ -36,7 +36,7 @@ func accessHook(address, size, pc uintptr, how uint8) {
 			size, extent = max(1, s.AccessSize()), largestUnsized
 		}
 		t.inside = true
-		if owner != site.Harness {
+		if sprint := t.run.sprint; owner != site.Harness && (sprint == nil || !sprint.touches(t, address, size, how&gate.Writes != 0)) {
 			t.checkOrdinary(address, size, how, s.Actor)
 		}
 		if how&(gate.Writes|gate.Annotation) == gate.Writes {
@@ -90,6 +90,9 @@ func refillHook(size uintptr) unsafe.Pointer {
 	}
 	defer t.Enter().Leave()
 	local := &gate.Hooks.Local
+	if t.run.sprint != nil {
+		t = t.run.live[0]
+	}
 	if t.room.chunk != nil {
 		t.room.chunk.Used = local.Next
 	}

@@ -192,7 +192,7 @@ func (r *Run) givesUp(now int64, oneOff, paused bool) bool {
 			return true
 		}
 	}
-	if i.mainStill > manyPeriodic && now-i.mainSince > testTimeout && !r.live[0].alarm.set() {
+	if i.mainStill > manyPeriodic && now-i.mainSince > testTimeout && !r.live[0].alarm.set() && !paused {
 		return true
 	}
 	return !oneOff && !paused && (min(i.still, i.mainStill) > mostPeriodic || i.still > fewPeriodic && now-i.stillSince > testTimeout)
@@ -215,6 +215,12 @@ func (t *Thread) pace() {
 	if !gate.Linked {
 		return
 	}
+	if s := t.run.sprint; s != nil {
+		if s.pausing {
+			t.pause()
+		}
+		return
+	}
 	if r := t.run; t.steps-t.atPhase >= t.suspicion+2*leastPatience && r.lessons.patience == 0 && r.samples() && r.tracer == nil {
 		if t.suspicion = t.steps - t.atPhase; r.overdue() || t.suspicion >= longBusy && r.starved() {
 			r.lessons.patience = 1
@@ -231,6 +237,10 @@ func (t *Thread) pace() {
 		}
 		return
 	}
+	t.pause()
+}
+
+func (t *Thread) pause() {
 	t.paused = true
 	t.Block(t.Point(), "the others to catch up")
 	t.paused = false

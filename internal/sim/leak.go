@@ -2,6 +2,7 @@ package sim
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -90,10 +91,13 @@ func (r *Run) deadlock() *failure {
 
 // judgeLeftovers looks at the goroutines that have outlived the test.
 func (r *Run) judgeLeftovers() error {
+	if slices.ContainsFunc(r.live, func(t *Thread) bool { return t.paused }) {
+		return nil // a busy thread may yet release the others
+	}
 	var leaked strings.Builder
 	for _, t := range r.live {
 		// A goroutine that is on its way somewhere is not blocked for ever.
-		if !t.left() || t.paused || t.alarm.set() && !t.loop.repeating {
+		if !t.left() || t.alarm.set() && !t.loop.repeating {
 			continue
 		}
 		why := ""

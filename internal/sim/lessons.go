@@ -16,6 +16,8 @@ type Lessons struct {
 
 	patience int // see pace
 
+	sprints, calm int // how many there have been, and the calm of the latest that was complete
+
 	fates   map[uint64]fate // of the goroutines, by identity
 	mustEnd uint64          // the identity of one that has been seen both to end and to stay
 }
@@ -56,6 +58,9 @@ func (t *Thread) settled(lesson, n int) int {
 
 // Recall reports whether Learn has been called for a place in the program.
 func (t *Thread) Recall(pc uintptr) bool {
+	if t.run.sprint != nil {
+		return true // it makes no guesses
+	}
 	lesson := 0
 	if t.run.lessons.places[pc] {
 		lesson = 1

@@ -118,6 +118,11 @@ func (t *Thread) IsOwn(token Token) bool { return token.after.Thread == t.id && 
 // Yield is a hint that t is waiting. Without hooks, only a loop that has one can block.
 func (t *Thread) Yield() {
 	defer t.Enter().Leave()
+	if t.run.sprint != nil {
+		t.pace()
+		t.yieldStep()
+		return
+	}
 	t.loop.counts.hints++
 	t.yields = t.loop.repeating || t.loop.counts.hints%8 == 0 // it may wait by recursion
 	if !gate.Linked {
@@ -141,9 +146,10 @@ func (t *Thread) yieldStep() {
 // LoopPoint comes before an operation that reads, and blocks t if it is only waiting.
 // operands stands for the operation's arguments.
 func (t *Thread) LoopPoint(operands uint64) {
-	t.pace()
-	t.loopPoint(operands)
-	t.spinAgain()
+	if t.pace(); t.run.sprint == nil {
+		t.loopPoint(operands)
+		t.spinAgain()
+	}
 }
 
 //go:noinline
@@ -152,7 +158,7 @@ func (t *Thread) loopPoint(operands uint64) {
 	if t.aborting {
 		t.unwindNow()
 	}
-	if t.onlyRetraces() {
+	if t.run.sprint != nil || t.onlyRetraces() {
 		return
 	}
 	if l.looksAway() {

@@ -91,7 +91,7 @@ func (r *Run) diverged(t *Thread) {
 // endless explains a step limit by where the busiest thread stands.
 func (r *Run) endless(limit *search.StepLimitError) string {
 	where := ""
-	if r.sync() == nil {
+	if r.sprint != nil || r.sync() == nil {
 		where = r.threads[limit.Thread].whereabouts()
 	}
 	if gate.Linked {

@@ -28,6 +28,7 @@ type Run struct {
 	scopes  scopes
 	current *Thread // the one that is running
 	tracer  *tracer // set in the run that explains a failure
+	sprint  *sprint // set if the execution keeps no graph
 
 	number   uint64     // of this execution
 	applied  []graph.ID // the events that the threads have been fed, in order
@@ -80,6 +81,10 @@ func (r *Run) mixes() bool { return gate.Linked || r.OrdinaryGo }
 
 // Threads returns the execution's threads so far, in order of creation.
 func (r *Run) Threads() []*Thread { return r.live }
+
+// Sprints reports whether the execution is never taken back, so that a thread's steps may depend on
+// what it has not read.
+func (r *Run) Sprints() bool { return r.sprint != nil }
 
 // Phase returns how often time has passed with no thread able to move.
 func (r *Run) Phase() int { return r.phase }
@@ -230,15 +235,19 @@ func (r *Run) close() {
 	r.threads = nil
 }
 
-// begin readies the thread with the given name for this execution.
-func (r *Run) begin(id graph.Thread, lineage uint64) *Thread {
+func (r *Run) thread(id graph.Thread) *Thread {
 	for int(id) >= len(r.threads) {
 		r.threads = append(r.threads, nil)
 	}
 	if r.threads[id] == nil {
 		r.threads[id] = &Thread{run: r, id: id}
 	}
-	t := r.threads[id]
+	return r.threads[id]
+}
+
+// begin readies the thread with the given name for this execution.
+func (r *Run) begin(id graph.Thread, lineage uint64) *Thread {
+	t := r.thread(id)
 	t.threadState = threadState{number: len(r.live), last: graph.None, lineage: lineage, local: gate.Local{Random: lineage}}
 	t.loop.reset()
 	r.live = append(r.live, t)

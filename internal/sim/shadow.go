@@ -60,6 +60,16 @@ type record struct {
 	blank bool
 }
 
+// conflicts reports whether r and a later access race, unless they are ordered.
+func (r *record) conflicts(kind AccessKind, blank bool) bool {
+	return (r.kind.writes() || kind.writes()) && !(kind.atomic() && (r.kind.atomic() || r.blank && blank))
+}
+
+// covers reports whether all that would race with an access that happens before one of kind k races with that too.
+func (k AccessKind) covers(old AccessKind) bool {
+	return (k.writes() || !old.writes()) && (old.atomic() || !k.atomic())
+}
+
 // An accessID tells an access from the others, in any order of one execution.
 type accessID struct {
 	lineage uint64
@@ -97,8 +107,7 @@ func (t *Thread) touch(address, size uintptr, kind AccessKind, shown bool) {
 	if tr != nil && (shown && len(tr.accesses) < mostTraced || name == tr.wanted) {
 		tr.accesses[name] = t.traceAccess(address, size, kind)
 	}
-	// An object that is older than the latest step may have been shown to others.
-	fills := kind == PlainWrite && gate.Hooks.Next-(address+size) < granule && gate.Hooks.Next != t.allocatedTo
+	fills := kind == PlainWrite && t.fills(address, size)
 	earlier := r.shadow.check(t, address, size, record{thread: t.id, index: int32(t.steps), ordinal: t.accesses, kind: kind, blank: fills})
 	if earlier == nil {
 		return
@@ -110,6 +119,12 @@ func (t *Thread) touch(address, size uintptr, kind AccessKind, shown bool) {
 		tr.accesses[name] = t.traceAccess(address, size, kind)
 	}
 	t.stop(t.race(earlier))
+}
+
+// fills reports whether a write is to the end of a new object. One that is older than the
+// latest step may have been shown to others.
+func (t *Thread) fills(address, size uintptr) bool {
+	return gate.Hooks.Next-(address+size) < granule && gate.Hooks.Next != t.allocatedTo
 }
 
 func (t *Thread) traceAccess(address, size uintptr, kind AccessKind) int {
@@ -129,14 +144,18 @@ func (tr *tracer) stepAt(name accessID) (step int, ok bool) {
 
 // touchShown is touch for an access that is the trace's latest step already, if there is a trace.
 func (t *Thread) touchShown(address, size uintptr, kind AccessKind, index int, blank bool) *failure {
-	t.accesses++
-	if tr := t.run.tracer; tr != nil {
-		tr.accesses[accessID{t.lineage, t.accesses}] = len(tr.steps) - 1
-	}
+	t.countShown()
 	if earlier := t.run.shadow.check(t, address, size, record{thread: t.id, index: int32(index), ordinal: t.accesses, kind: kind, blank: blank}); earlier != nil {
 		return t.race(earlier)
 	}
 	return nil
+}
+
+func (t *Thread) countShown() {
+	t.accesses++
+	if tr := t.run.tracer; tr != nil {
+		tr.accesses[accessID{t.lineage, t.accesses}] = len(tr.steps) - 1
+	}
 }
 
 // touchCell checks the atomic access that t has just been fed.
@@ -169,6 +188,9 @@ func (t *Thread) race(earlier *record) *failure {
 
 // check adds an access to the lists of its granules, or returns a record that it races with.
 func (s *shadow) check(t *Thread, address, size uintptr, now record) *record {
+	if sprint := t.run.sprint; sprint != nil {
+		return sprint.check(t, address, size, imprint{now.index, now.kind, now.blank, now.kind == AtomicRead})
+	}
 	for base := address &^ (granule - 1); base < address+size; base += granule {
 		now.bytes = bytesIn(base, address, size)
 		first := s.listAt(base, address)
@@ -204,7 +226,7 @@ func (s *shadow) enter(t *Thread, address uintptr, first *list, now record) *rec
 			continue
 		}
 		ordered := old.thread == now.thread || t.steps > 0 && t.run.g.Seen(t.last, old.thread) > int(old.index)
-		conflict := (old.kind.writes() || now.kind.writes()) && !(now.kind.atomic() && (old.kind.atomic() || old.blank && now.blank))
+		conflict := old.conflicts(now.kind, now.blank)
 		switch {
 		case !ordered && conflict:
 			return old
@@ -217,8 +239,7 @@ func (s *shadow) enter(t *Thread, address uintptr, first *list, now record) *rec
 				t.halt(search.ErrAsymmetric)
 			}
 		}
-		// Whatever would race with old now races with now as well.
-		if ordered && (now.kind.writes() || !old.kind.writes()) && (old.kind.atomic() || !now.kind.atomic()) {
+		if ordered && now.kind.covers(old.kind) {
 			old.bytes &^= now.bytes
 		}
 		if old.bytes == 0 {
@@ -231,14 +252,25 @@ func (s *shadow) enter(t *Thread, address uintptr, first *list, now record) *rec
 		t.retouched = min(t.retouched, touched)
 	}
 	now.next = head
-	if head = s.free; head == 0 {
-		if len(s.records) == cap(s.records) { // append would copy a long list many times
-			s.records = slices.Grow(s.records, len(s.records))
-		}
-		head, s.records = uint32(len(s.records)), append(s.records, now)
-	} else {
-		s.free, s.records[head] = s.records[head].next, now
-	}
-	*first = *first&hasCell | head
+	head = s.take()
+	s.records[head], *first = now, *first&hasCell|head
 	return nil
+}
+
+// take returns the number of a record that is in no list.
+func (s *shadow) take() uint32 {
+	n := s.free
+	if n == 0 {
+		return s.grow()
+	}
+	s.free = s.records[n].next
+	return n
+}
+
+func (s *shadow) grow() uint32 {
+	if len(s.records) == cap(s.records) { // append would copy a long list many times
+		s.records = slices.Grow(s.records, len(s.records))
+	}
+	s.records = append(s.records, record{})
+	return uint32(len(s.records) - 1)
 }

@@ -249,11 +249,11 @@ func (e *exploration) search(ctx context.Context, r *Run) (search.Stats, error) 
 	case Interleaving:
 		return search.Interleaving(ctx, p, e.config())
 	case Random:
-		return search.Sample(ctx, p, e.config(), search.Random(e.Seed), samples)
+		return e.sample(ctx, r, search.Random, samples)
 	case PCT:
-		return search.Sample(ctx, p, e.config(), search.PCT(e.Seed), samples)
+		return e.sample(ctx, r, search.PCT, samples)
 	case Mixed:
-		return search.Sample(ctx, p, e.config(), search.Mixed(e.Seed), samples)
+		return e.sample(ctx, r, search.Mixed, samples)
 	case Bounded:
 		return search.Bounded(ctx, p, e.config(), e.Preemptions)
 	case Estimate:

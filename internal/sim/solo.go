@@ -33,7 +33,11 @@ func (t *Thread) performsSolo() bool {
 	switch t.op.Kind {
 	case graph.Signal, graph.Sync, graph.Fence:
 	case graph.Read, graph.Write:
-		if t.access.shape == boxed || !t.accessSolo() {
+		if t.access.shape == boxed {
+			t.solo = 0
+			return false
+		}
+		if succeeded, _ := t.accessDirectly(); !succeeded && t.op.Wait {
 			t.solo = 0
 			return false
 		}
@@ -47,7 +51,8 @@ func (t *Thread) performsSolo() bool {
 	return true
 }
 
-func (t *Thread) accessSolo() bool {
+// accessDirectly makes t's access on real memory.
+func (t *Thread) accessDirectly() (succeeded, wrote bool) {
 	op, a := &t.op, &t.access
 	written := value{op.Value, a.operand}
 	if op.Kind == graph.Read {
@@ -57,7 +62,7 @@ func (t *Thread) accessSolo() bool {
 			succeeds = op.If == graph.Always || t.result.pointer == a.expected
 		}
 		if !succeeds || op.Apply == 0 {
-			return succeeds || !op.Wait
+			return succeeds, false
 		}
 		written.word = op.Result(t.result.word)
 	}
@@ -65,5 +70,5 @@ func (t *Thread) accessSolo() bool {
 	t.beginWrite(uintptr(a.address), a.shape.size(), false, op.Order != Serial)
 	write(a.address, a.shape, written)
 	t.settleWrite()
-	return true
+	return true, true
 }

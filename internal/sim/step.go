@@ -9,6 +9,11 @@ import (
 // its event is usually in the graph already, and no switch is needed.
 func (t *Thread) perform() {
 	switch {
+	case t.run.sprint != nil:
+		t.run.sprint.perform(t)
+		return
+	case t.run.outgrows():
+		t.stop(errLong)
 	case t.aborting:
 		t.unwindNow()
 	case t.probe != nil:

@@ -74,7 +74,7 @@ func (t *Thread) isOrDescendsFromTwin() bool {
 
 // justStarted returns the thread that t's latest step started, if any.
 func (t *Thread) justStarted() *Thread {
-	if t.steps == 0 || t.aborting {
+	if t.last == graph.None || t.aborting {
 		return nil
 	}
 	if e := t.run.g.Event(t.last); e.Kind == graph.Spawn {

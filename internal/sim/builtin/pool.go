@@ -22,6 +22,9 @@ type pooled struct {
 // mostPoolChoices bounds the items that one Get chooses among in an exhaustive search.
 const mostPoolChoices = 3
 
+// mostPooled bounds the items that a pool keeps, as a collection would.
+const mostPooled = 64
+
 func poolOperation(p unsafe.Pointer, x any, put bool) any {
 	g, entry := enter()
 	defer entry.Leave()
@@ -44,7 +47,7 @@ func (p *pool) put(g *goroutine, x any) {
 	g.Progress()
 	token := g.Signal()
 	p.latch.lock(g)
-	p.items = append(p.items, pooled{x, token})
+	p.items = append(p.items[max(0, len(p.items)-mostPooled):], pooled{x, token})
 	p.latch.unlock(g)
 }
 

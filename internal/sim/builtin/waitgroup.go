@@ -19,6 +19,7 @@ type group struct {
 	open   uint32 // as in the object's own word, which a copy takes with it
 	count  uint32 // a cell: the length of units
 	units  []*unit
+	closed int         // in a sprint, this stands for that of every share
 	waits  []sim.Point // where calls of Wait began
 	bubble *bubble     // of the latest Add
 }
@@ -81,9 +82,13 @@ func (gr *group) add(g *goroutine, delta int) (misuse string) {
 	if delta > 0 {
 		gr.grow(g, s, delta)
 	}
+	closed := &s.closed
+	if g.Run().Sprints() {
+		closed = &gr.closed
+	}
 	for i := delta; i < 0; i++ {
 		done := g.Signal()
-		if !closeOwn(g, &s.units, done) && !gr.find(g, &s.closed, func(u *unit) bool { return u.close(g, done) }) {
+		if !closeOwn(g, &s.units, done) && !gr.find(g, closed, func(u *unit) bool { return u.close(g, done) }) {
 			return "sync: negative WaitGroup counter"
 		}
 	}

@@ -1,0 +1,28 @@
+//go:build !race && !vmem
+
+package main
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestLongProgramsEndAsTheirNamesSayAndReplay(t *testing.T) {
+	t.Parallel()
+	records := programs.run(t, "test", "long", "-json", "-sample", "2").records(t, 1)
+	for _, r := range records {
+		if _, want, _ := strings.Cut(r.Test, "_"); ending(r) != want {
+			t.Errorf("%s: %s\n%.1000s", r.Test, ending(r), explanation(r))
+		}
+		if r.Verdict != "failed" {
+			continue
+		}
+		if !strings.Contains(r.Message, "long_test.go:") || len(r.Replay) > 80 {
+			t.Errorf("%s: want a source line and a short token in %+v", r.Test, r)
+		}
+		again := programs.run(t, "test", "long", "-json", "-replay", r.Replay).records(t, 1)[r.Test+" sc"]
+		if again.Message != r.Message || again.Replay != r.Replay {
+			t.Errorf("got %+v\nand in the replay %+v", r, again)
+		}
+	}
+}
