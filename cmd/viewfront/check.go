@@ -1,8 +1,6 @@
 package main
 
 import (
-	"context"
-	"errors"
 	"flag"
 
 	"github.com/viewfront/viewfront/internal/driver"
@@ -27,13 +25,4 @@ It prints a row for each test and model, and then a trace of each failure.
 			return s.runner("vmem", "stress test", building(survey.StressTests))
 		},
 	})
-}
-
-// building returns the builder of a selection of tests.
-func building(selection survey.Selection) builder {
-	return func(ctx context.Context, spec driver.BuildSpec, patterns []string, o driver.Options) ([]driver.Package, error) {
-		found, surveyErr := survey.Take(ctx, spec, patterns, selection)
-		packages, buildErr := found.Build(ctx, o)
-		return packages, errors.Join(surveyErr, buildErr)
-	}
 }

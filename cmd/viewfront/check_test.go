@@ -24,6 +24,20 @@ func TestPassingRows(t *testing.T) {
 		"FuzzPass/seed#0 rc11 sampled 1")
 }
 
+func TestJSONHasTheCauseAndTheFix(t *testing.T) {
+	r := checkShop(t, "orders", "-json", "-run", "FailSecondRun").records(t, 1)["TestFailSecondRun/a_b rc11"]
+	wantText(t, r.Cause, "misses the 1", "the write does not release")
+	if len(r.Fix) != 1 || r.FixVerdict != "verified" {
+		t.Fatalf("got %+v, want one change that is verified", r)
+	}
+	fix := r.Fix[0]
+	source, err := os.ReadFile(fix.File)
+	if err != nil || fix.From != "Relaxed" || fix.To != "Release" {
+		t.Fatalf("got %+v: %v", fix, err)
+	}
+	wantText(t, strings.Split(string(source), "\n")[fix.Line-1], "ready.Store(1, publish)")
+}
+
 func TestOnlyStressTestsAreBuilt(t *testing.T) {
 	checkShop(t, "orders", "-run", "PassRelease")
 	packages, err := shop.built()

@@ -1,18 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"flag"
 	"fmt"
-	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 )
-
-// mostWorkers stops a slip of the finger from starting thousands of processes.
-const mostWorkers = 1024
 
 // restFlag is a flag that takes all the arguments after it, as go test's -args does.
 type restFlag struct {
@@ -93,31 +87,4 @@ func editDistance(a, b string) int {
 		}
 	}
 	return d[len(a)][len(b)]
-}
-
-// workersFlag declares -workers. The value stays 0 if the flag is not given.
-func workersFlag(flags *flag.FlagSet, workers *int, usage string) {
-	flags.Func("workers", usage, func(s string) error {
-		n, err := strconv.Atoi(s)
-		if s == "all" || err == nil && n == 0 {
-			n, err = runtime.GOMAXPROCS(0), nil
-		}
-		if err != nil || n < 1 || n > mostWorkers {
-			return fmt.Errorf("want a number up to %d, or 0 or \"all\" for every core", mostWorkers)
-		}
-		*workers = n
-		return nil
-	})
-}
-
-// parseShard reads "i/n", in which i counts from 1, and returns i-1 and n.
-// Shard 0 is shard n, so that job runners that count from 0 also cover every shard.
-func parseShard(s string) (shard, shards int, err error) {
-	first, second, _ := strings.Cut(s, "/")
-	i, err1 := strconv.Atoi(first)
-	n, err2 := strconv.Atoi(second)
-	if err1 != nil || err2 != nil || i < 0 || i > n || n < 1 {
-		return 0, 0, errors.New("want i/n with i from 1 to n, such as 2/4")
-	}
-	return cmp.Or(i, n) - 1, n, nil
 }

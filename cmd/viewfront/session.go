@@ -7,15 +7,12 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/viewfront/viewfront/internal/driver"
-	"github.com/viewfront/viewfront/internal/engine/model"
-	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/internal/report"
+	"github.com/viewfront/viewfront/internal/survey"
 )
 
 const defaultTimeout = 10 * time.Minute
@@ -39,87 +36,6 @@ type session struct {
 // builder compiles the tests that match the patterns. If only some packages
 // build, it returns those with an error.
 type builder func(ctx context.Context, spec driver.BuildSpec, patterns []string, o driver.Options) ([]driver.Package, error)
-
-// newSession declares the common flags, with the given defaults.
-func newSession(subcommand string, flags *flag.FlagSet, defaults driver.Options) *session {
-	s := &session{subcommand: subcommand, options: defaults, flags: flags}
-	o := &s.options
-	flags.StringVar(&o.Run, "run", "", "run only the tests that match `regexp`")
-	flags.StringVar(&o.Skip, "skip", "", "leave out the tests that match `regexp`")
-	flags.BoolVar(&o.Short, "short", false, "make testing.Short report true")
-	flags.Var(&restFlag{rest: &o.Args}, "args", "pass the rest of the command line to the tests")
-	modelsFlag(flags, &o.Models)
-	flags.Func("leaks", "`which` blocked goroutines fail a test: default, all or none", func(v string) (err error) {
-		o.Leaks, err = harness.ParseLeaks(v)
-		return err
-	})
-	flags.Func("slack", "the `time` that a goroutine may be kept waiting (default "+harness.DefaultSlack.String()+")", func(v string) (err error) {
-		o.Slack, err = harness.ParseSlack(v)
-		return err
-	})
-	flags.DurationVar(&o.Timeout, "timeout", o.Timeout, "`time` for each test and model, or 0")
-	flags.DurationVar(&o.Budget, "budget", 0, "`time` for the whole run; large tests are sampled")
-	flags.Func("sample", "explore `N` random executions of each test instead of all", func(v string) (err error) {
-		if o.Samples, err = strconv.Atoi(v); err != nil || o.Samples < 1 {
-			return errors.New("want a number of executions, at least 1")
-		}
-		return nil
-	})
-	flags.Func("preemptions", "explore only executions with at most `N` preemptions", func(v string) (err error) {
-		o.Preemptions, err = harness.ParsePreemptions(v)
-		return err
-	})
-	flags.BoolFunc("symmetry", "skip swaps of identical threads (default true)", func(v string) (err error) {
-		o.NoSymmetry, err = harness.ParseNoSymmetry(v)
-		return err
-	})
-	flags.Uint64Var(&o.Seed, "seed", 0, "`number` that selects the samples")
-	flags.Func("replay", "run only the execution that a failure's `token` names", func(v string) error {
-		if o.Replay = strings.TrimSpace(v); o.Replay == "" {
-			return errors.New("the token is empty")
-		}
-		return nil
-	})
-	workersFlag(flags, &o.Workers, "share each search among `N` processes, or \"all\" cores")
-	flags.Func("shard", "explore only part `i/n` of each search", func(v string) (err error) {
-		o.Shard, o.Shards, err = parseShard(v)
-		return err
-	})
-	flags.StringVar(&s.tags, "tags", "", "further build tags, as a comma-separated `list`")
-	flags.BoolVar(&s.json, "json", false, "print one JSON object a line instead of the table")
-	flags.BoolVar(&s.verbose, "v", false, "also print outcomes, skipped tests and expected faults")
-	flags.StringVar(&s.html, "html", "", "draw the failing executions on a web page in `file`")
-	flags.StringVar(&s.dot, "dot", "", "write the failing executions for Graphviz to `file`")
-	flags.StringVar(&s.junit, "junit", "", "write the results as JUnit XML to `file`")
-	return s
-}
-
-// modelsFlag declares -model, which takes a list.
-func modelsFlag(flags *flag.FlagSet, models *[]string) {
-	usage := "memory `models`, from " + strings.Join(model.Names(), ",") + ", or \"all\""
-	flags.Func("model", usage, func(v string) error {
-		names := strings.Split(v, ",")
-		if v == "all" {
-			names = model.Names()
-		}
-		for _, name := range names {
-			if _, err := parseModel(name); err != nil {
-				return err
-			}
-			if !slices.Contains(*models, name) {
-				*models = append(*models, name)
-			}
-		}
-		return nil
-	})
-}
-
-func parseModel(name string) (m model.Model, err error) {
-	if !slices.Contains(model.Names(), name) {
-		return m, unknown("model", name, model.Names())
-	}
-	return model.ByName(name)
-}
 
 // runner returns the subcommand's runner. tag is a build tag that it needs,
 // and noun names the tests that it looks for.
@@ -241,4 +157,13 @@ func draw(c *console, path string, format func(io.Writer, ...report.Case) error,
 		return err
 	}
 	return errors.Join(format(file, shown...), file.Close())
+}
+
+// building returns the builder of a selection of tests.
+func building(selection survey.Selection) builder {
+	return func(ctx context.Context, spec driver.BuildSpec, patterns []string, o driver.Options) ([]driver.Package, error) {
+		found, surveyErr := survey.Take(ctx, spec, patterns, selection)
+		packages, buildErr := found.Build(ctx, o)
+		return packages, errors.Join(surveyErr, buildErr)
+	}
 }

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
-	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -14,7 +12,6 @@ import (
 	"github.com/viewfront/viewfront/internal/driver"
 	"github.com/viewfront/viewfront/internal/harness"
 	"github.com/viewfront/viewfront/internal/report"
-	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
 // table prints rows as they come, as text or as JSON.
@@ -43,46 +40,6 @@ func newTable(c *console, s *session, packages []driver.Package, began time.Time
 	return t
 }
 
-// record is a row as -json prints it.
-type record struct {
-	Package       string   `json:"package"`
-	Test          string   `json:"test"`
-	Model         string   `json:"model"`
-	Verdict       string   `json:"verdict"`
-	Executions    int64    `json:"executions"`
-	Seconds       float64  `json:"seconds"`
-	Kind          string   `json:"kind,omitempty"`
-	Replay        string   `json:"replay,omitempty"`
-	Message       string   `json:"message,omitempty"`
-	Cause         string   `json:"cause,omitempty"`
-	Fix           []change `json:"fix,omitempty"`
-	FixVerdict    string   `json:"fix_verdict,omitempty"`
-	ExpectedFault string   `json:"expected_fault,omitempty"`
-	Reason        string   `json:"reason,omitempty"`
-	Estimate      string   `json:"estimate,omitempty"`
-	Warnings      []string `json:"warnings,omitempty"`
-	Shard         string   `json:"shard,omitempty"`
-}
-
-// change is one of the orderings that a record's fix would change.
-type change struct {
-	File      string `json:"file"`
-	Line      int    `json:"line"`
-	Operation string `json:"operation"`
-	From      string `json:"from"`
-	To        string `json:"to"`
-}
-
-func (rec *record) explain(f *trace.Failure) {
-	if rec.Cause = report.Cause(f); f.Fix == nil {
-		return
-	}
-	rec.FixVerdict = f.Fix.Verdict
-	for _, c := range f.Fix.Changes {
-		rec.Fix = append(rec.Fix, change{c.File, c.Line, string(c.Operation), c.Order.String(), c.To.String()})
-	}
-}
-
 func (t *table) row(r driver.Row) {
 	if t.session.json {
 		t.printRecord(r)
@@ -109,21 +66,6 @@ func (t *table) row(r driver.Row) {
 	}
 	fmt.Fprintf(t.stdout, "%s  %-5s  %10d  %7.2f  %-*s  %s%s\n", t.paint(color, fmt.Sprintf("%-10s", r.Verdict)),
 		r.Model, r.Executions, r.Elapsed.Seconds(), t.column, t.names[r.Package], report.Harmless(r.Test), remark)
-}
-
-func (t *table) printRecord(r driver.Row) {
-	rec := record{
-		Package: r.Package, Test: r.Test, Model: r.Model, Verdict: string(r.Verdict), Executions: r.Executions,
-		Seconds: math.Round(r.Elapsed.Seconds()*1e6) / 1e6, Reason: r.Reason, Estimate: r.Estimate, Warnings: r.Warnings, Shard: t.shard(),
-	}
-	switch f := r.Failure; {
-	case r.Verdict == harness.Failed:
-		rec.Kind, rec.Replay, rec.Message = string(f.Kind), f.Token, f.Message
-		rec.explain(f)
-	case r.Verdict.Passed() && r.Expected:
-		rec.ExpectedFault, rec.Replay = string(f.Kind), f.Token
-	}
-	_ = json.NewEncoder(t.stdout).Encode(rec) // a closed pipe ends the run by its signal
 }
 
 func (t *table) shard() string {

@@ -84,4 +84,8 @@ func TestGapInACriticalSectionIsPointedOut(t *testing.T) {
 	f := failure(trace.Assertion, trace.Step{Op: "Unlock", Source: trace.Source{Line: 1}}, trace.Step{Thread: 1, Op: "Lock"},
 		trace.Step{Thread: 1, Op: "Unlock"}, trace.Step{Op: "Lock", Source: trace.Source{Line: 2}})
 	wantAll(t, Cause(f), "A lets go of x at #1 and takes it again at #4. In between, B takes it at #2.")
+
+	// It may be why nobody answers.
+	f.Kind, f.Threads[0].Waiting = trace.Deadlock, "waits for a receive"
+	wantAll(t, Cause(f), "A waits for a receive. A lets go of x at #1")
 }

@@ -14,13 +14,7 @@ func (e execution) explainSchedule(a *account) {
 			e.actor(read), e.valued(read, e.Steps[read].Read), e.cite(read), e.verb(write), e.cite(write), e.actor(change), e.verb(change), e.cite(change)), read, change, write)
 		return
 	}
-	if unlock, intruder, lock := e.gap(); lock != trace.None {
-		next, first := "it again", "it"
-		if e.Steps[lock].Location != e.Steps[unlock].Location {
-			next, first = e.subject(lock), "the first"
-		}
-		a.say(fmt.Sprintf("%s lets go of %s at %s and takes %s at %s. In between, %s takes %s at %s.",
-			e.actor(unlock), e.subject(unlock), e.cite(unlock), next, e.cite(lock), e.actor(intruder), first, e.cite(intruder)), unlock, intruder, lock)
+	if e.explainGap(a) {
 		return
 	}
 	passes := func(step int) bool {
@@ -46,6 +40,20 @@ func (e execution) explainSchedule(a *account) {
 		a.say(fmt.Sprintf("Shortly before the failure, %s passes from %s at %s to %s at %s.",
 			e.valued(step, e.Steps[step].Read), e.actor(from), e.cite(from), e.actor(step), e.cite(step)), from, step)
 	}
+}
+
+func (e execution) explainGap(a *account) bool {
+	unlock, intruder, lock := e.gap()
+	if lock == trace.None {
+		return false
+	}
+	next, first := "it again", "it"
+	if e.Steps[lock].Location != e.Steps[unlock].Location {
+		next, first = e.subject(lock), "the first"
+	}
+	a.say(fmt.Sprintf("%s lets go of %s at %s and takes %s at %s. In between, %s takes %s at %s.",
+		e.actor(unlock), e.subject(unlock), e.cite(unlock), next, e.cite(lock), e.actor(intruder), first, e.cite(intruder)), unlock, intruder, lock)
+	return true
 }
 
 // explainMeeting tells of the last time that a thread at fault used something after
@@ -107,13 +115,6 @@ func (e execution) gap() (unlock, intruder, lock int) {
 		}
 	}
 	return trace.None, trace.None, trace.None
-}
-
-func (e execution) valued(step int, value string) string {
-	if value == "" {
-		return e.subject(step)
-	}
-	return e.subject(step) + " = " + brief(value)
 }
 
 // interference returns the first write that a thread makes without another look, after

@@ -46,7 +46,7 @@ func (t *Thread) identity() uint64 {
 }
 
 // left reports whether t is still there, and the test's to end.
-func (t *Thread) left() bool { return !t.Ended() && !t.daemon && !t.hidden && !t.resident }
+func (t *Thread) left() bool { return !t.Ended() && !t.hidden && !t.resident }
 
 func (t *Thread) leaks() bool { return t.left() && t.wait.Leaks && !t.alarm.set() }
 

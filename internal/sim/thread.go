@@ -42,8 +42,7 @@ type threadState struct {
 	isGoroutine bool    // it is one of the program's, and no thread of package stress or vmem
 	hidden      bool    // it is none of the program's
 	resident    bool    // it is, or comes from, one that was started before the tests
-	daemon      bool
-	recalled    bool // see GoStatement
+	recalled    bool    // see GoStatement
 	kinship
 
 	// Local is for the code that runs on the thread. If it is an [Ancestor], it hears of new threads.
@@ -292,9 +291,6 @@ func (t *Thread) Note(text string) {
 
 // SetName names t in traces. Its parent may call it too.
 func (t *Thread) SetName(name string) { t.name = name }
-
-// SetDaemon leaves t out of reports of blocked threads. Its parent may call it too.
-func (t *Thread) SetDaemon() { t.daemon = true }
 
 // SetHidden says whether t is a thread of the simulator's own, which the program cannot see.
 func (t *Thread) SetHidden(hidden bool) { t.hidden, t.isGoroutine = hidden, !hidden }

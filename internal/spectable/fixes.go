@@ -24,7 +24,7 @@ var suggestion = regexp.MustCompile(`\w+\.go:\d+: make the [a-z ]+ \w+, not \w+`
 // then fails, its report must suggest one change: the way back, or another with
 // which the row is verified.
 func studyFixes(t *testing.T, object spec.Object, row Row) {
-	if row.Models != "rc11" {
+	if !strings.Contains(row.Models, "rc11") {
 		t.Skip("orderings are studied under rc11")
 	}
 	check := func(reorder func(trace.Site) trace.Order) *transcript {
@@ -43,7 +43,7 @@ func studyFixes(t *testing.T, object spec.Object, row Row) {
 		t.Fatal(out)
 	}
 	for _, site := range sites {
-		for _, weak := range weaker(site) {
+		for _, weak := range site.Weaker() {
 			out := check(func(s trace.Site) trace.Order {
 				if s == site {
 					return weak
@@ -65,21 +65,6 @@ func studyFixes(t *testing.T, object spec.Object, row Row) {
 			}
 		}
 	}
-}
-
-// weaker returns the orders that are one step below a site's.
-func weaker(site trace.Site) []trace.Order {
-	switch site.Order {
-	case trace.Relaxed:
-		return nil
-	case trace.AcqRel:
-		return []trace.Order{trace.Acquire, trace.Release}
-	case trace.SeqCst:
-		return []trace.Order{map[trace.Operation]trace.Order{
-			trace.Load: trace.Acquire, trace.FailedCAS: trace.Acquire, trace.Store: trace.Release, trace.Update: trace.AcqRel, trace.Fence: trace.AcqRel,
-		}[site.Operation]}
-	}
-	return []trace.Order{trace.Relaxed}
 }
 
 // transcript keeps a check's failure from its test.

@@ -45,7 +45,7 @@ func sitesIn(f survey.Source, pkg string) (sites []Site) {
 			s.callFile, s.callLine = filepath.ToSlash(called.Filename), called.Line
 			if value := f.Info.Types[arg].Value; value != nil {
 				order, _ := constant.Uint64Val(constant.ToInt(value))
-				if s.Order = vmem.Order(order); weaker(op, s.Order) == nil {
+				if s.Order = vmem.Order(order); s.simulated().Weaker() == nil {
 					continue
 				}
 			}

@@ -15,24 +15,6 @@ import (
 	"github.com/viewfront/viewfront/vmem"
 )
 
-// weaker returns the orders that are one step below o. For a fence, Relaxed
-// means that it is removed.
-func weaker(op trace.Operation, o vmem.Order) []vmem.Order {
-	switch {
-	case o == vmem.SeqCst && (op == trace.Load || op == trace.FailedCAS):
-		return []vmem.Order{vmem.Acquire}
-	case o == vmem.SeqCst && op == trace.Store:
-		return []vmem.Order{vmem.Release}
-	case o == vmem.SeqCst:
-		return []vmem.Order{vmem.AcqRel}
-	case o == vmem.AcqRel:
-		return []vmem.Order{vmem.Acquire, vmem.Release}
-	case o == vmem.Acquire || o == vmem.Release:
-		return []vmem.Order{vmem.Relaxed}
-	}
-	return nil
-}
-
 // A Site is an order argument in the source.
 type Site struct {
 	Package      string

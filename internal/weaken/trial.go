@@ -47,7 +47,8 @@ func (s *Study) Trials(byFile bool) (trials []Trial) {
 		case !byFile && site.Order == 0:
 			trials = append(trials, Trial{Sites: []Site{site}})
 		case !byFile:
-			for _, to := range weaker(site.Operation, site.Order) {
+			for _, weaker := range site.simulated().Weaker() {
+				to := vmem.Order(weaker)
 				i := slices.IndexFunc(trials, func(t Trial) bool { return t.To == to && t.Sites[0].simulated() == site.simulated() })
 				if i < 0 {
 					i, trials = len(trials), append(trials, Trial{To: to})

@@ -41,6 +41,24 @@ type Site struct {
 	Library   bool // it is outside the module under test
 }
 
+// Weaker returns the orders that are one step below the site's. For a fence, Relaxed
+// means that it is removed.
+func (s Site) Weaker() []Order {
+	switch {
+	case s.Order == SeqCst && (s.Operation == Load || s.Operation == FailedCAS):
+		return []Order{Acquire}
+	case s.Order == SeqCst && s.Operation == Store:
+		return []Order{Release}
+	case s.Order == SeqCst:
+		return []Order{AcqRel}
+	case s.Order == AcqRel:
+		return []Order{Acquire, Release}
+	case s.Order == Acquire || s.Order == Release:
+		return []Order{Relaxed}
+	}
+	return nil
+}
+
 // Change gives a site another order.
 type Change struct {
 	Site
