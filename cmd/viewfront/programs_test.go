@@ -57,6 +57,7 @@ func checkEndings(t *testing.T, f fixture, pkg string, wantCode int) {
 func TestProgramsEndAsTheirNamesSay(t *testing.T) {
 	checkEndings(t, programs, "primitives", 1)
 	checkEndings(t, programs, "language", 1)
+	checkEndings(t, programs, "parallel", 1)
 }
 
 func TestOldVendoredModule(t *testing.T) {
@@ -131,6 +132,30 @@ func TestRowSaysWhatWasBounded(t *testing.T) {
 	wantRows(t, testPrimitives(t, 0, "-run", "LargerMap|SmallMap|SpinOnTheClock"), explanation,
 		"TestSpinOnTheClock sc bounded: clock readings, hold-ups",
 		"TestEachKeyOfALargerMapComesFirst sc bounded: map orders", "TestEveryOrderOfASmallMap sc")
+}
+
+func TestSeedsThatTheTestDoesNotFixVary(t *testing.T) {
+	sample := func(seed string) map[string]record {
+		return testPrimitives(t, 1, "-run", "Draw|OwnSeed", "-sample", "1", "-seed", seed, "-args", "-draws")
+	}
+	first, second := sample("1"), sample("2")
+	for name, r := range first {
+		if varies := r.Message != second[name].Message; varies != strings.Contains(name, "Draw") {
+			t.Errorf("%s drew %q, and then %q", name, r.Message, second[name].Message)
+		}
+	}
+}
+
+func TestParallelTestsMeet(t *testing.T) {
+	run := func(wantCode int, args ...string) map[string]record {
+		return programs.run(t, "test", "parallel", append(args, "-json")...).records(t, wantCode)
+	}
+	const met = " sc also beside each parallel test that may affect it"
+	wantRows(t, run(0, "-run", "Alone|Writer"), explanation, "TestAlone sc", "TestWriter_race sc", "TestSerialWriter sc")
+	wantRows(t, run(0, "-run", "UnderLock"), explanation, "TestFirstUnderLock"+met, "TestSecondUnderLock"+met)
+	rows := run(1, "-run", "_race", "-budget", "20s")
+	wantRows(t, rows, ending, "TestWriter_race sc race", "TestReader_race sc race")
+	wantRows(t, run(1, "-replay", rows["TestReader_race sc"].Replay), ending, "TestWriter_race sc race")
 }
 
 func TestOneSubtestAlone(t *testing.T) {

@@ -35,7 +35,7 @@ type budget struct {
 	deadline time.Time
 }
 
-func runOnBudget(ctx context.Context, jobs []*job, o Options, observer Observer) []Row {
+func runOnBudget(ctx context.Context, jobs []*job, o Options, observer Observer, pairs *pairs) []Row {
 	b := budget{o, time.Now().Add(o.Budget)}
 	accounts := make([]*account, len(jobs))
 	for i, j := range jobs {
@@ -44,6 +44,9 @@ func runOnBudget(ctx context.Context, jobs []*job, o Options, observer Observer)
 	open := slices.Clone(accounts)
 	for n := 0; len(open) > 0 && (n == 0 || ctx.Err() == nil && time.Until(b.deadline) > o.Budget/leastRoundShare); n++ {
 		b.runRound(ctx, n, open, len(accounts)-len(open), observer)
+		if n == 0 {
+			pairs.search(ctx, rowsOf(accounts), o.Budget/pairsShare)
+		}
 		b.giveUp(open, observer)
 		open = slices.DeleteFunc(open, func(a *account) bool { return a.settled })
 	}
@@ -55,7 +58,10 @@ func runOnBudget(ctx context.Context, jobs []*job, o Options, observer Observer)
 		}
 		observer.finished(a.rows, a.latest.skips)
 	}
-	var rows []Row
+	return rowsOf(accounts)
+}
+
+func rowsOf(accounts []*account) (rows []Row) {
 	for _, a := range accounts {
 		rows = append(rows, a.rows...)
 	}

@@ -15,6 +15,7 @@ import (
 type job struct {
 	pkg     Package
 	test    Test
+	beside  []string // see harness.Settings
 	options Options
 	shared  bool
 	helpers atomic.Int32

@@ -138,7 +138,7 @@ func (j *job) command(shared bool, scratch string) *exec.Cmd {
 		Protocol: harness.Protocol, Models: o.Models, Timeout: o.Timeout, Samples: o.Samples, Seed: o.Seed, Replay: o.Replay,
 		Preemptions: o.Preemptions, NoSymmetry: o.NoSymmetry,
 		Leaks: o.Leaks, Slack: o.Slack, Shard: o.Shard, Shards: o.Shards, Shared: shared, Workers: workers, Allowance: j.allowance, Direct: j.direct.Load(),
-		Stresses: j.test.Stresses, Ordinary: j.test.Ordinary, Keep: j.keep.Load(),
+		Stresses: j.test.Stresses, Ordinary: j.test.Ordinary, Keep: j.keep.Load(), Beside: j.beside,
 	})
 	cmd := exec.Command(j.pkg.Binary, o.arguments(j.test.Name)...)
 	cmd.Dir = j.pkg.Dir

@@ -28,7 +28,7 @@ type Progress struct {
 
 // Observer receives what [Run] learns, one call at a time. Any field may be nil.
 type Observer struct {
-	Row      func(Row) // in the order of the packages and their tests; on a budget, as each is settled
+	Row      func(Row) // in the order of the packages and their tests, with parallel ones last; on a budget, as each is settled
 	Skip     func(Skip)
 	Progress func(running []Progress, testsDone, tests int) // a few times a second
 }

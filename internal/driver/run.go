@@ -31,8 +31,10 @@ func Run(ctx context.Context, packages []Package, o Options, observer Observer) 
 			}
 		}
 	}
+	pairs := &pairs{tests: jobs, options: o, observer: observer, found: map[testName]harness.Result{}}
+	observer.Row = pairs.report
 	if o.Budget > 0 && o.Replay == "" {
-		return runOnBudget(ctx, jobs, o, observer)
+		return pairs.amend(runOnBudget(ctx, jobs, o, observer, pairs))
 	}
 	var rows []Row
 	round{
@@ -44,7 +46,12 @@ func Run(ctx context.Context, packages []Package, o Options, observer Observer) 
 			return !o.FailFast || !slices.ContainsFunc(j.rows, func(r Row) bool { return r.Verdict == harness.Failed })
 		},
 	}.run(ctx)
-	return rows
+	if o.FailFast && ExitCode(rows, false) == ExitFailed {
+		pairs.search(ctx, nil, 0)
+	} else {
+		pairs.search(ctx, rows, 0)
+	}
+	return pairs.amend(rows)
 }
 
 func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) }

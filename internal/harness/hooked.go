@@ -67,7 +67,7 @@ const ScratchVariable = "VIEWFRONT_SCRATCH"
 // of it. It is for testing those models.
 const RealSyncVariable = "VIEWFRONT_REAL_SYNC"
 
-func runTest(test any, simulated, native func()) {
+func runTest(test any, simulated func(beside string), native func()) {
 	t := test.(*testing.T)
 	settings, _ := currentSettings()
 	if command == nil && !carried || settings.Stresses {
@@ -109,12 +109,17 @@ var simulatedTests = map[string]bool{}
 var endings struct {
 	ran, parallel bool
 	skipReason    string
+	footprint     sim.Footprint
 }
 
 func endTest(skipped, parallel bool) {
 	main := sim.Running()
 	defer main.Enter().Leave()
-	endings.parallel = endings.parallel || parallel
+	if endings.parallel = endings.parallel || parallel; endings.parallel {
+		subtests.check.tally.Footprint = endings.footprint
+	} else if !skipped {
+		sim.Record(nil)
+	}
 	if endings.ran = endings.ran || !skipped; !endings.ran {
 		endings.skipReason = strings.Clone(strings.TrimSpace(main.Printed()))
 	}
@@ -125,20 +130,23 @@ func endTest(skipped, parallel bool) {
 	})
 }
 
-func simulateWhole(t *testing.T, test func()) {
+func simulateWhole(t *testing.T, test func(beside string)) {
 	config := Config{OrdinaryGo: true}
 	if !carried {
 		config.DefaultModel = model.RC11.String() // the program uses vmem
 	}
 	Simulate(t, config, func(c *Check) {
-		endings.ran = false
+		if c.partners() != nil {
+			c.explorePairs(t, test)
+			return
+		}
+		endings.ran, endings.footprint = false, sim.Footprint{}
+		sim.Record(endings.footprint)
+		defer sim.Record(nil)
 		r := c.ExploreSubtests(func(_ *sim.Thread, s Subtests) {
 			subtests.Subtests, subtests.begun = s, 0
-			test()
+			test("")
 		})
-		if endings.parallel && r.Verdict == Verified {
-			c.result.Reason = strings.TrimPrefix(c.result.Reason+"; not run beside other top-level tests", "; ")
-		}
 		// Executions that other processes have run may not have skipped.
 		if r.Verdict.Passed() && !endings.ran && r.Executions > 0 && c.explored >= r.Executions {
 			command.tell(Message{Kind: SkipCheck, Test: t.Name(), Model: c.modelName, Result: Result{Reason: endings.skipReason}})
@@ -154,6 +162,9 @@ var subtests struct {
 }
 
 func beginSubtest() bool {
+	if subtests.check == nil { // those of a pair are all run
+		return true
+	}
 	t := sim.Running()
 	defer t.Enter().Leave()
 	// Names may repeat, so a subtest goes by its place.

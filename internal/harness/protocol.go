@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/viewfront/viewfront/internal/sim"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -45,6 +46,8 @@ type Settings struct {
 	Stresses bool // the test may start searches itself, so run it natively
 	Ordinary bool // simulate it as a whole, if it starts none
 	Keep     bool // it reads what its bodies write, so do not undo that
+
+	Beside []string // if set, the top-level tests to search it beside, one at a time, and not alone
 }
 
 // Allowance is one process's part of a budget. A search that outgrows it is sampled.
@@ -92,6 +95,9 @@ type Result struct {
 	Subtests  []string `json:",omitempty"` // those met, sorted: see Subtests
 	Entangled bool     `json:",omitempty"` // one of them may affect another
 
+	Footprint sim.Footprint `json:",omitzero"`  // set if it is a top-level test that calls Parallel
+	Beside    string        `json:",omitempty"` // the one of Settings.Beside with which it failed
+
 	Outcomes map[string]int64 `json:",omitempty"`
 	Reached  map[string]int64 `json:",omitempty"`
 	Sites    []trace.Site     `json:",omitempty"` // those reached, under "viewfront weaken"
@@ -118,6 +124,7 @@ func (r *Result) Add(o Result) {
 	r.Executions += o.Executions
 	r.Cut += o.Cut
 	r.Symmetric = r.Symmetric || o.Symmetric
+	r.Footprint, r.Beside = r.Footprint.Add(o.Footprint), cmp.Or(r.Beside, o.Beside)
 	r.Estimate = cmp.Or(r.Estimate, o.Estimate)
 	r.Restarted, r.TooLarge, r.Entangled = r.Restarted || o.Restarted, r.TooLarge || o.TooLarge, r.Entangled || o.Entangled
 	for _, name := range o.Subtests {

@@ -44,6 +44,7 @@ func (t *Thread) onCell(a *access, op *graph.Op, why string) value {
 	entry := t.Enter()
 	if entry.outermost() {
 		t.checkOrders(op)
+		Uses(uintptr(a.address), 1, op.Kind == graph.Write || op.Apply != 0)
 		if op.Kind == graph.Read {
 			t.LoopPoint(uint64(uintptr(a.address)) + mix(op.Expected+uint64(uintptr(a.expected))+mix(op.Operand+uint64(uintptr(a.operand)))))
 		} else {

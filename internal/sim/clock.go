@@ -135,8 +135,10 @@ func (t *Thread) BlockUntil(since Point, why string, alarm Alarm) (over int64) {
 	t.alarm = alarm
 	t.Block(since, why)
 	t.alarm = Alarm{}
-	switch {
-	case r.phase == phase:
+	if r.phase == phase {
+		return 0
+	}
+	switch t.loop.counts.slept++; {
 	case alarm.Period > slack && t.settledPoller() && !t.loop.latest.clock:
 		// Its next round may overtake those whom the clock has just woken.
 		over = r.clock.floor - Together - overshoot

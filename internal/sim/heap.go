@@ -56,6 +56,7 @@ func (t *Thread) checkOrdinary(address, size uintptr, how uint8, actor site.Owne
 		kind = PlainWrite
 		t.changes(address)
 	}
+	Uses(address, size, kind == PlainWrite)
 	if r := t.run; r.spawned || r.tracer != nil {
 		t.touch(address, size, kind, actor == site.User)
 	} else if kind == PlainWrite && r.memory.inUse() {
@@ -110,11 +111,14 @@ func refillHook(size uintptr) unsafe.Pointer {
 }
 
 func allocatedHook(p unsafe.Pointer, size uintptr, abiType unsafe.Pointer) {
-	if abiType == nil {
-		return
-	}
 	t := Running()
 	defer t.Enter().Leave()
+	if arena.Contains(uintptr(p)) {
+		t.run.objects = append(t.run.objects, object{extent: extent{uintptr(p), uintptr(p) + size}, pointers: abiType != nil})
+	}
+	if abiType == nil || !t.Tracing() {
+		return
+	}
 	typ, count := typeOf(abiType), -1
 	if typ.Size() == 0 {
 		return

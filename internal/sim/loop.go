@@ -43,7 +43,7 @@ type loopState struct {
 }
 
 // roundCounts count the things that keep a round from blocking.
-type roundCounts struct{ timers, clock, choices, wakes, hints, storingHints uint32 }
+type roundCounts struct{ timers, slept, clock, choices, wakes, hints, storingHints uint32 }
 
 // A mark is the latest time that a thread's frames were in some state.
 type mark struct {
@@ -229,7 +229,9 @@ func (t *Thread) endRound(last *mark, state frames.State) bool {
 		clock: now.clock != then.clock,
 	}
 	if last.phase < t.run.phase {
-		l.latest.phase = last.phase
+		if l.latest.phase = last.phase; now.timers-then.timers > now.slept-then.slept {
+			l.latest.phase-- // a timer came at once, so its reads may be from that phase
+		}
 	}
 	if gambles && !l.latest.polls {
 		t.stirred = true

@@ -68,7 +68,7 @@ func SetPlain[T any](t *Thread, p *T, v T) {
 }
 
 func (t *Thread) touchPlain(p unsafe.Pointer, size uintptr, kind AccessKind) {
-	if !gate.Linked {
+	if Uses(uintptr(p), size, kind == PlainWrite); !gate.Linked {
 		size = 1 // nothing else that touches it is seen
 	}
 	if f := t.touchShown(uintptr(p), size, kind, t.steps, false); f != nil {

@@ -23,6 +23,7 @@ type Run struct {
 	shadow  shadow
 	write   pendingWrite
 	undo    undoLog
+	objects []object // listed only if they may be named or collected
 	clock   clock
 	idling  idling
 	scopes  scopes
@@ -180,7 +181,7 @@ func (r *Run) restart() {
 	r.clock, r.idling = clock{floor: r.epoch.mono, jumps: r.clock.jumps[:0]}, idling{stirredAt: r.epoch.mono}
 	if gate.Linked {
 		collectIfDue()
-		gate.Hooks.Naming = r.tracer != nil
+		gate.Hooks.Naming, r.objects = r.tracer != nil || r.lessons.places[Collects], r.objects[:0]
 	}
 	main := r.begin(0, 1)
 	main.task = r.runMain

@@ -177,6 +177,14 @@ func (t *Thread) ChooseSome(n, few int, what string) int {
 	return int(t.result.word)
 }
 
+// Rarely reports true in some executions, of which samples take few.
+func (t *Thread) Rarely() bool {
+	defer t.Enter().Leave()
+	t.op = graph.Op{Kind: graph.Choose, Operand: 2, Rare: true}
+	t.perform()
+	return t.result.word != 0
+}
+
 // Bounded notes that the search tries only some of what is named.
 func (t *Thread) Bounded(what string) {
 	if e := t.run.exploration; !slices.Contains(e.bounded, what) {

@@ -25,18 +25,17 @@ func Install() {
 	h.Now, h.Deadline, h.Sleep, h.NewTimer, h.SetTimer = now, deadline, sleep, newTimer, setTimer
 	h.Renew = renew
 	h.RunBubble, h.WaitBubble, h.InBubble = runBubble, waitBubble, inBubble
-	h.Order, h.Choose, h.Draw = order, chooseInRange, draw
-	h.Weak, h.Finalizer, h.Collect = makeWeak, setFinalizer, collect
+	h.Order, h.Choose, h.Draw, h.Entropy = order, chooseInRange, draw, entropy
+	h.Weak, h.Finalizer, h.Cleanup, h.Collect = makeWeak, setFinalizer, setCleanup, collect
 	h.Leftover = leftover
 }
 
 // execution is what the goroutines of one execution share.
 var execution struct {
-	procs      int
-	weak       map[uintptr]*weakHandle
-	finalizers bool
-	bubbles    []*bubble
-	snapshot   snapshot
+	procs     int
+	collector collector
+	bubbles   []*bubble
+	snapshot  snapshot
 }
 
 // setup is what initialisers and TestMain left running.
@@ -56,8 +55,7 @@ func ReleaseSetup() {
 }
 
 func beginExecution(main *sim.Thread) {
-	clear(execution.weak)
-	execution.procs, execution.finalizers, execution.bubbles = 0, false, execution.bubbles[:0]
+	execution.procs, execution.collector, execution.bubbles = 0, collector{}, execution.bubbles[:0]
 	execution.snapshot = snapshot{}
 	g := goroutineOf(main)
 	for _, t := range setup.timers {

@@ -83,6 +83,7 @@ func (g *goroutine) channel(p unsafe.Pointer) *channel {
 		if native.Awaited {
 			g.Refuse("a goroutine that was already running before the test waits on this channel, and the simulator cannot schedule it")
 		}
+		sim.Uses(uintptr(p), 1, !native.Closed || native.Len > 0)
 		c.name, c.capacity, c.closed = p, native.Cap, native.Closed
 		for c.sending.tickets < native.Len {
 			*c.slot(c.sending.tickets) = slot{sent: 1, value: gate.Hooks.Buffered(p, c.sending.tickets)}

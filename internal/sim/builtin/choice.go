@@ -20,6 +20,7 @@ const (
 
 	fewKeys    = 3
 	fewNumbers = 8
+	fewSeeds   = 4
 	// Two draws from a range that is wider than this are not made to collide at its ends.
 	narrowRange = 1 << 20
 
@@ -135,6 +136,22 @@ func draw(n uint64) uint64 {
 		return n - n>>20 // a float closer to 1 would show only how floats round
 	}
 	return n - 1
+}
+
+// entropy returns what to add to a seed from the clock, and to other numbers that are
+// not drawn from math/rand. Only the main thread's multiplies an exhaustive search.
+func entropy() uint64 {
+	g, entry := enter()
+	defer entry.Leave()
+	if g.entropy == nil {
+		defer g.Begin("random seed").End()
+		few := 1
+		if g.IsMain() {
+			few = fewSeeds
+		}
+		g.entropy = new(uint64(g.ChooseSome(sampled, few, randomNumbers)) * 0x9e3779b97f4a7c15)
+	}
+	return *g.entropy
 }
 
 func within(x, n uint64) uint64 {

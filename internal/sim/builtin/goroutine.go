@@ -15,10 +15,12 @@ type goroutine struct {
 
 	groups  []*groupShare
 	reading []*readShare
-	hidden  bool // it is starting a thread that is no goroutine of the program
+	hidden  bool             // it is starting a thread that is no goroutine of the program
+	calls   []unsafe.Pointer // what such a thread is going to call, and with what
 
-	knowsTime             bool // the user's code has read the clock on it
-	orders, draws, counts int  // the choices of each kind that it has made
+	entropy               *uint64 // nil until it or an ancestor has chosen it
+	knowsTime             bool    // the user's code has read the clock on it
+	orders, draws, counts int     // the choices of each kind that it has made
 }
 
 func goroutineOf(t *sim.Thread) *goroutine {
@@ -32,10 +34,11 @@ func goroutineOf(t *sim.Thread) *goroutine {
 
 // Bequeath gives a new thread its part of what g has.
 func (g *goroutine) Bequeath(child *sim.Thread) {
-	if g.bubble == nil && len(g.groups) == 0 {
+	if g.bubble == nil && len(g.groups) == 0 && g.entropy == nil {
 		return
 	}
 	heir := goroutineOf(child)
+	heir.entropy = g.entropy
 	if heir.bubble = g.bubble; g.bubble != nil {
 		g.bubble.members = append(g.bubble.members, heir)
 	}

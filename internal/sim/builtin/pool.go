@@ -33,6 +33,7 @@ func poolOperation(p unsafe.Pointer, x any, put bool) any {
 	if _, user := site.Caller(); user != site.User {
 		return nil
 	}
+	sim.Uses(uintptr(p), 1, true)
 	state := sim.Companion[pool](g.Thread, p)
 	if put {
 		defer g.Begin("Pool.Put").On(p).End()

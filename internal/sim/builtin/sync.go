@@ -58,6 +58,7 @@ func (g *goroutine) syncOperation(op uint8, p unsafe.Pointer, n int) (result int
 			name = "WaitGroup.Done"
 		}
 	}
+	sim.Uses(uintptr(p), 1, op != gate.ReadLock && op != gate.ReadUnlock)
 	g.Waits(syncSteps[op].wait)
 	step := g.Begin(name).On(p)
 	defer step.End()

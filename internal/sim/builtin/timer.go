@@ -107,7 +107,7 @@ func setTimer(handle unsafe.Pointer, when, period int64) bool {
 	g, entry := enter()
 	defer entry.Leave()
 	t, name := sim.Companion[timer](g.Thread, handle), "Timer.Stop"
-	if t.Handle == nil {
+	if sim.Uses(uintptr(handle), 1, true); t.Handle == nil {
 		g.Refuse("a timer that was made outside the simulation is used")
 	}
 	if t.bubble != nil && g.bubble == nil {
@@ -166,6 +166,7 @@ func (t *timer) startThread(g *goroutine, s *setting) {
 		}
 	})
 	g.hidden = false
+	goroutineOf(thread).calls = []unsafe.Pointer{dataOf(t.Arg)}
 	thread.SetName("timer")
 	thread.SetHidden(true)
 }

@@ -86,16 +86,21 @@ type Calls struct {
 	InBubble   func() bool
 
 	// Draw is a number from math/rand, below n unless that is zero.
-	Draw      func(n uint64) uint64
-	Weak      func(p unsafe.Pointer) unsafe.Pointer
-	Finalizer func()
+	Draw func(n uint64) uint64
+	// Entropy is zero in some executions, and otherwise any number.
+	Entropy func() uint64
+	Weak    func(p unsafe.Pointer) unsafe.Pointer
+	// Finalizer and Cleanup take a call back if f is nil. box points to the argument.
+	Finalizer func(object, f any)
+	Cleanup   func(object unsafe.Pointer, f, box any)
 	Collect   func()
 	Print     func(text string)
 	// Foreign comes before a call of the library of macOS or Windows.
 	Foreign func()
 
 	// RunTest is given each top-level test's T, natively, with the two ways to run it.
-	RunTest func(t any, simulated, native func())
+	// The first runs another top-level test in parallel, unless beside is empty.
+	RunTest func(t any, simulated func(beside string), native func())
 	// FailTest says that the test has failed. byRunner is set if a panic or a Goexit is the cause.
 	FailTest func(byRunner bool)
 	EndTest  func(skipped, parallel bool)
@@ -131,6 +136,8 @@ type Services struct {
 	Extent        func(address uintptr) (low, high uintptr, heap bool)
 	HoldCollector func(hold bool)
 	HeapSize      func() uint64
+	// Roots visits the pointers that a parked carrier holds.
+	Roots func(g uintptr, visit func(uintptr))
 	// TimeStart returns what package time subtracts from each monotonic reading.
 	TimeStart func() int64
 	// Epoch returns the clocks' readings with which a whole test begins.

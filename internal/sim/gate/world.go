@@ -9,6 +9,8 @@ import "unsafe"
 type World struct {
 	// Refuse ends the search. The first text is the cause, and the second its particulars.
 	Refuse func(cause, detail string)
+	// Unseen says that assembly is given an address, and reports whether others may know that address.
+	Unseen func(address uintptr) (shared bool)
 	// Call answers a system call of Linux.
 	Call func(c SystemCall) (result uintptr, errno uintptr)
 

@@ -75,6 +75,9 @@ func (a *area) take(t *sim.Thread, changes bool) *area {
 	if changes {
 		delta = 1
 	}
+	if a.inScratch() {
+		sim.UsesOutside(a.root[len(scratch):], changes)
+	}
 	for ; a != nil; a = a.joined {
 		if sim.Add(t, &a.turn, delta, sim.SeqCst); a.joined == nil {
 			break

@@ -1,6 +1,7 @@
 package outside
 
 import (
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -35,8 +36,11 @@ type stream struct {
 	data     []byte
 
 	// Each side has its own counts.
-	receiver struct{ received uint64 }
-	sender   struct {
+	receiver struct {
+		received uint64
+		chances  int // the reads that may yet be cut short
+	}
+	sender struct {
 		sent, received uint64
 		warned         bool // it has had the one send that a closed peer lets pass
 	}
@@ -124,6 +128,7 @@ func receive(p unsafe.Pointer, most int) (data []byte, err error) {
 		return most == 0 || sent != s.receiver.received
 	})
 	if n := min(uint64(most), sent&^ended-s.receiver.received); err == nil && n > 0 {
+		n = s.shorten(t, n)
 		data, s.data = s.data[:n], s.data[n:]
 		s.receiver.received += n
 		sim.Store(t, &s.received, s.receiver.received, sim.Serial)
@@ -133,6 +138,23 @@ func receive(p unsafe.Pointer, most int) (data []byte, err error) {
 	}
 	e.reading.unlock(t)
 	return data, err
+}
+
+// shortReads is how many of a connection's reads may be cut short. One at most is.
+const shortReads = 2
+
+// shorten returns how many of the n bytes that have been sent a read gets. TCP keeps no boundaries.
+func (s *stream) shorten(t *sim.Thread, n uint64) uint64 {
+	if n < 2 || s.receiver.chances == 0 {
+		return n
+	}
+	t.Bounded("short reads")
+	if s.receiver.chances--; !t.Rarely() {
+		return n
+	}
+	s.receiver.chances = 0
+	t.Note(fmt.Sprintf("only 1 of %d bytes has arrived, as may happen with TCP", n))
+	return 1
 }
 
 func send(p unsafe.Pointer, data string) (n int, err error) {

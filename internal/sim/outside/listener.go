@@ -98,6 +98,9 @@ func listen(p unsafe.Pointer, at gate.Place) (gate.Place, error) {
 	defer entry.Leave()
 	defer t.Begin("Listen").End()
 	t.Progress()
+	if at.Port != 0 || at.Unix {
+		sim.UsesOutside(fmt.Sprint(at.Port), true)
+	}
 	for anyPort := at.Port == 0 && !at.Unix; ; {
 		if anyPort {
 			at.Port = ephemeral(t)
@@ -118,6 +121,7 @@ func dial(p unsafe.Pointer, to gate.Place) (local gate.Place, err error) {
 	defer entry.Leave()
 	t.LoopPoint(uint64(to.Port))
 	defer t.Begin("Dial").End()
+	sim.UsesOutside(fmt.Sprint(to.Port), false)
 	port := takePort(t, to, 0)
 	l := port.listenerFor(to)
 	if l == nil && !port.used && servedOutside(to) || l != nil && l.served {
@@ -134,6 +138,9 @@ func dial(p unsafe.Pointer, to gate.Place) (local gate.Place, err error) {
 		local = gate.Place{Host: strings.Clone(to.Host), Port: ephemeral(t)}
 	}
 	up, down := &stream{capacity: socketCapacity}, &stream{capacity: socketCapacity}
+	if !to.Unix {
+		up.receiver.chances, down.receiver.chances = shortReads, shortReads
+	}
 	ends[p] = &end{in: down, out: up}
 	l.queue = append(l.queue, arrival{&end{in: up, out: down}, clone(to), local})
 	t.Progress()

@@ -7,6 +7,7 @@ package outside
 
 import (
 	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/arena"
 	"github.com/viewfront/viewfront/internal/sim/gate"
 )
 
@@ -15,6 +16,7 @@ import (
 func Install(scratch string) {
 	w := &gate.Outside
 	w.Refuse = func(cause, detail string) { sim.Running().RefuseOutside(cause, detail) }
+	w.Unseen = noteUnseen
 	w.Listen, w.Dial, w.Accept, w.Pipe = listen, dial, accept, pipe
 	w.Receive, w.Send, w.Deadline, w.Shut, w.Hangup = receive, send, setDeadline, shut, hangUp
 	installSystem(scratch)
@@ -24,6 +26,16 @@ func Install(scratch string) {
 		clear(ports)
 		clear(numbered)
 	})
+}
+
+func noteUnseen(address uintptr) (shared bool) {
+	t, entry := enter()
+	defer entry.Leave()
+	_, high, _ := gate.Hooks.Extent(address)
+	if shared = high != 0 || arena.Contains(address); shared {
+		t.Bounded("what assembly reads through untyped pointers")
+	}
+	return shared
 }
 
 // enter begins the answer to a hook.

@@ -132,12 +132,42 @@ func watch(d *ast.FuncDecl, r *routine, arguments, variables []string) string {
 		return refusal("assembly that writes through a pointer of unknown reach", "")
 	}
 	values := append([]string{fmt.Sprint(r.stores)}, arguments...)
+	values = append(values, untypedReads(d, arguments)...)
 	for _, symbol := range r.symbols {
 		if _, ok := slices.BinarySearch(variables, symbol); ok {
 			values = append(values, "&"+symbol)
 		}
 	}
 	return fmt.Sprintf("defer %s.SimWatch(%s).Done()", helper, strings.Join(values, ", "))
+}
+
+var (
+	lengthName = regexp.MustCompile(`(?i)^(n|count|\w*(len|length|size))$`)
+	lengthType = regexp.MustCompile(`^u?int(32|64|ptr)?$`)
+)
+
+// untypedReads returns what a routine surely reads at each unsafe.Pointer: as many bytes
+// as a length that follows it says, or else one.
+func untypedReads(d *ast.FuncDecl, arguments []string) (reads []string) {
+	var names, kinds []string
+	for _, field := range d.Type.Params.List {
+		for _, name := range field.Names {
+			names, kinds = append(names, name.Name), append(kinds, types.ExprString(field.Type))
+		}
+	}
+	for i, kind := range kinds {
+		if kind != "unsafe.Pointer" {
+			continue
+		}
+		length := "1"
+		for j := len(names) - 1; j > i; j-- {
+			if lengthName.MatchString(names[j]) && lengthType.MatchString(kinds[j]) {
+				length = "uintptr(" + arguments[j] + ")"
+			}
+		}
+		reads = append(reads, fmt.Sprintf("%s.SimBytes(%s, %s)", helper, arguments[i], length))
+	}
+	return reads
 }
 
 func isPointerOrSlice(p *ast.Field) bool {

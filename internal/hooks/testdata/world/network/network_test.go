@@ -131,3 +131,15 @@ var early = must(net.Listen("tcp", "127.0.0.1:0"))
 func TestListenerFromInitialiser(t *testing.T) {
 	both(func() { must(early.Accept()).Close() }, func() { must(io.ReadAll(must(net.Dial("tcp", early.Addr().String())))) })
 }
+
+func receiveHello(t *testing.T, read func(io.Reader, []byte) (int, error)) {
+	client, server := connect("tcp", "localhost:0")
+	must(io.WriteString(client, "hello"))
+	want(t, must(read(server, make([]byte, 5))), 5)
+}
+
+// want assertion
+func TestOneReadForOneWrite(t *testing.T) { receiveHello(t, io.Reader.Read) }
+
+// want verified: short reads
+func TestReadFull(t *testing.T) { receiveHello(t, io.ReadFull) }

@@ -10,6 +10,15 @@ func sum(a, b int64) int64
 //go:noescape
 func first(values []int64) int64
 
+//go:noescape
+func second(p unsafe.Pointer, size uintptr) int64
+
+//go:noescape
+func secondAt(address uintptr) int64
+
+//go:noescape
+func setAt(address uintptr, from *int64)
+
 func increment(*int64)
 
 func count()

@@ -28,3 +28,22 @@ TEXT ·atomicIncrement(SB), NOSPLIT, $0-8
 	MOVQ p+0(FP), AX
 	ADD_ONE(AX)
 	RET
+
+TEXT ·second(SB), NOSPLIT, $0-24
+	MOVQ p+0(FP), AX
+	MOVQ 8(AX), AX
+	MOVQ AX, ret+16(FP)
+	RET
+
+TEXT ·secondAt(SB), NOSPLIT, $0-16
+	MOVQ address+0(FP), AX
+	MOVQ 8(AX), AX
+	MOVQ AX, ret+8(FP)
+	RET
+
+TEXT ·setAt(SB), NOSPLIT, $0-16
+	MOVQ address+0(FP), AX
+	MOVQ from+8(FP), BX
+	MOVQ (BX), BX
+	MOVQ BX, (AX)
+	RET

@@ -35,3 +35,22 @@ again:
 	STLXR R1, (R0), R2
 	CBNZ  R2, again
 	RET
+
+TEXT ·second(SB), NOSPLIT, $0-24
+	MOVD p+0(FP), R0
+	MOVD 8(R0), R0
+	MOVD R0, ret+16(FP)
+	RET
+
+TEXT ·secondAt(SB), NOSPLIT, $0-16
+	MOVD address+0(FP), R0
+	MOVD 8(R0), R0
+	MOVD R0, ret+8(FP)
+	RET
+
+TEXT ·setAt(SB), NOSPLIT, $0-16
+	MOVD address+0(FP), R0
+	MOVD from+8(FP), R1
+	MOVD (R1), R1
+	MOVD R1, (R0)
+	RET

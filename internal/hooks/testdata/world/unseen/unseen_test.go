@@ -61,10 +61,10 @@ func TestAssemblyWrites(t *testing.T) {
 // want race
 func TestAssemblyWritesVariable(t *testing.T) { both(count, count) }
 
-// want refused: assembly that synchronises or blocks cannot be simulated at unseen.go:17
+// want refused: assembly that synchronises or blocks cannot be simulated at unseen.go:26
 func TestAtomicAssembly(t *testing.T) { atomicIncrement(&calls) }
 
-// want refused: go:linkname that hides memory accesses cannot be simulated at unseen.go:20
+// want refused: go:linkname that hides memory accesses cannot be simulated at unseen.go:29
 func TestLink(t *testing.T) { move(unsafe.Pointer(&calls), unsafe.Pointer(&values[0]), 8) }
 
 // want race
@@ -118,3 +118,26 @@ func TestGeneratorIsPutBack(t *testing.T) {
 
 // want race
 func TestDeepEqual(t *testing.T) { both(change, func() { reflect.DeepEqual(data, make([]byte, 128)) }) }
+
+var triple [3]int64
+
+// want race
+func TestUntypedRead(t *testing.T) {
+	both(func() { triple[1]++ }, func() { second(unsafe.Pointer(&triple), 16) })
+}
+
+// want verified: what assembly reads through untyped pointers
+func TestUntypedReadElsewhere(t *testing.T) {
+	both(func() { triple[2]++ }, func() { second(unsafe.Pointer(&triple), 16) })
+}
+
+// want verified: what assembly reads through untyped pointers
+func TestReadAtAnAddress(t *testing.T) { secondAt(uintptr(unsafe.Pointer(&triple))) }
+
+// want refused: assembly that writes through a pointer of unknown reach
+func TestWriteAtAnAddress(t *testing.T) { setAt(uintptr(unsafe.Pointer(&triple)), &calls) }
+
+// want race
+func TestIsZero(t *testing.T) {
+	both(func() { triple[1]++ }, func() { reflect.ValueOf(&triple).Elem().IsZero() })
+}
