@@ -20,6 +20,9 @@ import (
 // interrupted. One that needs longer is stuck outside the simulator's control.
 const grace = 3 * time.Second
 
+// explainingFactor is how many times as long as it took to find a failure a process may take to trace it.
+const explainingFactor = 4
+
 // process is one run of a test binary.
 type process struct {
 	helper bool
@@ -67,23 +70,24 @@ func (j *job) runProcess(ctx, needed context.Context, shared bool) *transcript {
 		_ = output.SetReadDeadline(time.Now().Add(grace))
 		exited <- err
 	}()
-	alive := make(chan struct{}, 1)
+	stages := make(chan harness.MessageKind)
 	read := make(chan struct{})
 	go func() {
 		defer close(read)
-		j.listen(p, output, t, alive)
+		j.listen(p, output, t, stages)
 	}()
 
-	cutShort := j.supervise(ctx, needed, p, cmd, alive, read)
+	cutShort := j.supervise(ctx, needed, p, cmd, stages, read)
 	t.exit = <-exited
 	t.cutShort = cutShort
 	return t
 }
 
 // supervise waits until the process's output ends, and says why it was cut short, if it was.
-func (j *job) supervise(ctx, needed context.Context, p *process, cmd *exec.Cmd, alive, read <-chan struct{}) (why string) {
-	limit, overdue := j.patience()
-	watchdog := time.NewTimer(limit)
+func (j *job) supervise(ctx, needed context.Context, p *process, cmd *exec.Cmd, stages <-chan harness.MessageKind, read <-chan struct{}) (why string) {
+	var stage harness.MessageKind
+	began := time.Now()
+	watchdog := time.NewTimer(j.patience())
 	defer watchdog.Stop()
 	kill := func() {
 		p.killed.Store(true)
@@ -93,9 +97,13 @@ func (j *job) supervise(ctx, needed context.Context, p *process, cmd *exec.Cmd, 
 		select {
 		case <-read:
 			return why
-		case <-alive:
-			if why == "" && j.allowance == nil {
-				watchdog.Reset(limit)
+		case stage = <-stages:
+			switch {
+			case why != "":
+			case stage == harness.Explaining: // that may run the longest execution so far a few more times
+				watchdog.Reset(max(j.patience(), explainingFactor*(time.Since(began)+grace)))
+			default:
+				watchdog.Reset(j.patience())
 			}
 		case <-interrupted:
 			interrupted, why = nil, "interrupted"
@@ -106,23 +114,36 @@ func (j *job) supervise(ctx, needed context.Context, p *process, cmd *exec.Cmd, 
 			kill()
 		case <-watchdog.C:
 			if why == "" {
-				why = overdue
+				why = j.overdue(stage)
 			}
 			kill()
 		}
 	}
 }
 
-// patience returns how long a process may go without an answer, and what to say if it does.
-func (j *job) patience() (time.Duration, string) {
-	const cause = ": it was blocked or looping where the simulator cannot see"
+// patience returns how long a process may go without an answer.
+func (j *job) patience() time.Duration {
 	switch timeout := j.options.Timeout; {
 	case j.allowance != nil:
-		return time.Until(j.allowance.AnswerBy) + grace/2, "killed after its share of the budget" + cause
+		return max(time.Until(j.allowance.AnswerBy), 0) + grace
 	case timeout > 0:
-		return timeout + grace, fmt.Sprintf("killed after the time limit of %v%s", timeout, cause)
+		return timeout + grace
 	}
-	return 1 << 62, ""
+	return 1 << 62
+}
+
+// overdue says why a process was killed, given the last that it said of its checks.
+func (j *job) overdue(stage harness.MessageKind) string {
+	limit := "its share of the budget"
+	if j.allowance == nil {
+		limit = fmt.Sprint("the time limit of ", j.options.Timeout)
+	}
+	return "killed after " + limit + ": " + map[harness.MessageKind]string{
+		"":                 "no search had begun, so the code that runs natively before it is slow or blocked",
+		harness.BeginCheck: "the search did not stop when it was told to",
+		harness.Explaining: "an execution failed, and its trace took too long to make",
+		harness.EndCheck:   "the search was over, so the code that runs natively after it is slow or blocked",
+	}[stage]
 }
 
 func (j *job) command(shared bool, scratch string) *exec.Cmd {
@@ -172,9 +193,9 @@ func start(cmd *exec.Cmd) (stdin io.Writer, output *os.File, err error) {
 	return stdin, output, nil
 }
 
-// listen reads the process's output to its end. It signals alive whenever a
-// check begins or ends, since each has a time limit of its own.
-func (j *job) listen(p *process, output io.Reader, t *transcript, alive chan<- struct{}) {
+// listen reads the process's output to its end. It passes on the stages of
+// each check, since they have time limits of their own.
+func (j *job) listen(p *process, output io.Reader, t *transcript, stages chan<- harness.MessageKind) {
 	for r := bufio.NewReader(output); ; {
 		line, err := r.ReadString('\n')
 		text, encoded, isMessage := strings.Cut(line, harness.Marker)
@@ -186,11 +207,8 @@ func (j *job) listen(p *process, output io.Reader, t *transcript, alive chan<- s
 				continue
 			}
 			j.dispatch(p, t, m)
-			if m.Kind == harness.BeginCheck || m.Kind == harness.EndCheck {
-				select {
-				case alive <- struct{}{}:
-				default:
-				}
+			if m.Kind == harness.BeginCheck || m.Kind == harness.Explaining || m.Kind == harness.EndCheck {
+				stages <- m.Kind
 			}
 		}
 		if err != nil {

@@ -82,6 +82,9 @@ func (t *transcript) message(m harness.Message) {
 		t.skip(m.Test, m.Result.Reason)
 		return
 	}
+	if m.Kind == harness.Explaining {
+		return
+	}
 	if m.Kind == harness.KeepTallies {
 		t.tallies = true
 		return

@@ -179,6 +179,7 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 	}
 	o = c.options(o)
 	o.Progress = func(p sim.Progress) { c.advance(p.Executions) }
+	o.Explaining = func() { command.tell(Message{Kind: Explaining, Test: c.t.Name(), Model: c.modelName}) }
 	r := Result{}
 	c.tally = &r
 	o.Restart = func() { r = Result{} }

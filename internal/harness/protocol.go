@@ -163,6 +163,7 @@ type MessageKind string
 const (
 	BeginCheck  MessageKind = "begin"    // Test, Model
 	Advance     MessageKind = "progress" // Test, Model, Search, Result.Executions
+	Explaining  MessageKind = "explain"  // Test, Model: an execution has failed, and is being run again for its trace
 	EndCheck    MessageKind = "end"      // Test, Model, Result, Elapsed, Wrapped
 	SkipCheck   MessageKind = "skip"     // Test, Result.Reason
 	KeepTallies MessageKind = "keep"     // the test must be run again, with Settings.Keep

@@ -104,7 +104,8 @@ func (c *Check) exhaustOrSample(t task) Result {
 			return c.sampleOn(ctx, t, r.Executions, claim)
 		})
 	}
-	if r.Verdict != Incomplete || c.isAboutTime(r.Reason) {
+	// What stopped the exhaustive search does not explain why no sample was complete.
+	if r.Verdict != Incomplete || c.isAboutTime(r.Reason) || r.Executions+rest.Executions == 0 {
 		r.Verdict, r.Reason = Incomplete, ""
 	}
 	r.Add(rest)

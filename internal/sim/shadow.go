@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"slices"
 	"strings"
 	"unsafe"
 
@@ -189,7 +188,7 @@ func (t *Thread) race(earlier *record) *failure {
 // check adds an access to the lists of its granules, or returns a record that it races with.
 func (s *shadow) check(t *Thread, address, size uintptr, now record) *record {
 	if sprint := t.run.sprint; sprint != nil {
-		return sprint.check(t, address, size, imprint{now.index, now.kind, now.blank, now.kind == AtomicRead})
+		return sprint.check(t, address, size, now.index, now.kind, now.blank, now.kind == AtomicRead)
 	}
 	for base := address &^ (granule - 1); base < address+size; base += granule {
 		now.bytes = bytesIn(base, address, size)
@@ -268,8 +267,8 @@ func (s *shadow) take() uint32 {
 }
 
 func (s *shadow) grow() uint32 {
-	if len(s.records) == cap(s.records) { // append would copy a long list many times
-		s.records = slices.Grow(s.records, len(s.records))
+	if len(s.records) == cap(s.records) { // append would copy a long list many times, and touch the spare room
+		s.records = append(make([]record, 0, 4*len(s.records)), s.records...)
 	}
 	s.records = append(s.records, record{})
 	return uint32(len(s.records) - 1)

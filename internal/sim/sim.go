@@ -81,6 +81,8 @@ type Options struct {
 	// Restart is called when the search begins again, so that the executions
 	// seen so far no longer count.
 	Restart func()
+	// Explaining is called when an execution has failed. Its trace is made even if the context ends.
+	Explaining func()
 
 	// Reorder, if set, gives the order to use at each site.
 	Reorder func(trace.Site) trace.Order
@@ -280,7 +282,9 @@ func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err
 	case err == nil:
 		result.Verdict = Sampled
 	case errors.As(err, &failed):
-		result.Verdict = Failed
+		if result.Verdict = Failed; e.Explaining != nil {
+			e.Explaining()
+		}
 		if result.Failure = e.explain(ctx, r, failed); result.Failure == nil {
 			result.Verdict = Refused
 			result.Reason = fmt.Sprintf("%s: it failed once (%s: %s), and not when that execution was run again", nondeterministic, failed.Kind, failed.Message)

@@ -205,7 +205,7 @@ func (s *sprint) access(t *Thread) bool {
 			kind = AtomicWrite
 		}
 		t.countShown()
-		if earlier := s.check(t, address, a.shape.size(), imprint{int32(t.steps - 1), kind, true, op.Kind == graph.Read}); earlier != nil {
+		if earlier := s.check(t, address, a.shape.size(), int32(t.steps-1), kind, true, op.Kind == graph.Read); earlier != nil {
 			t.halt(t.race(earlier))
 		}
 	}
@@ -219,7 +219,7 @@ func (s *sprint) loads(t *Thread, p unsafe.Pointer, size uintptr, o Order) bool 
 	}
 	entry := t.Enter()
 	t.accesses++
-	raced := s.check(t, uintptr(p), size, imprint{int32(s.steps), AtomicRead, true, true}) != nil
+	raced := s.check(t, uintptr(p), size, int32(s.steps), AtomicRead, true, true) != nil
 	if raced {
 		t.accesses--
 	} else {

@@ -36,35 +36,28 @@ func (o *order) learn(t, u graph.Thread, step int32) {
 	mine[lane(u)] = step
 }
 
-// An imprint is what a record says of an access, apart from its place. It fits in registers.
-type imprint struct {
-	index           int32
-	kind            AccessKind
-	blank, acquires bool
-}
-
-// check is shadow.check for a sprint.
-func (s *sprint) check(t *Thread, address, size uintptr, now imprint) *record {
+// check is shadow.check for a sprint. An access that acquires does so from the latest atomic write.
+func (s *sprint) check(t *Thread, address, size uintptr, index int32, kind AccessKind, blank, acquires bool) *record {
 	shadow := &s.run.shadow
 	for base := address &^ (granule - 1); base < address+size; base += granule {
 		first, bytes := shadow.listAt(base, address), bytesIn(base, address, size)
 		// If t repeats the latest access, nothing has come in between that it could race with.
 		r := &shadow.records[*first]
-		if r.thread != t.id || r.bytes != bytes || r.kind != now.kind {
+		if r.thread != t.id || r.bytes != bytes || r.kind != kind {
 			var earlier *record
-			if r, earlier = s.enter(t.id, first, bytes, now); earlier != nil {
+			if r, earlier = s.enter(t.id, first, bytes, kind, blank, acquires); earlier != nil {
 				s.spot.noteRace(earlier)
 				return earlier
 			}
 		}
-		r.index, r.ordinal, r.blank = now.index, t.accesses, now.blank
+		r.index, r.ordinal, r.blank = index, t.accesses, blank
 	}
 	return nil
 }
 
 // enter puts a record at the head of a list, unless it finds one that races with it. It
-// forgets what would make the list long. An access that acquires does so from the latest atomic write.
-func (s *sprint) enter(t graph.Thread, first *list, bytes uint8, now imprint) (added, earlier *record) {
+// forgets what would make the list long.
+func (s *sprint) enter(t graph.Thread, first *list, bytes uint8, kind AccessKind, blank, acquires bool) (added, earlier *record) {
 	shadow, readers := &s.run.shadow, 0
 	for link := first; *link != 0; {
 		old := &shadow.records[*link]
@@ -72,18 +65,18 @@ func (s *sprint) enter(t graph.Thread, first *list, bytes uint8, now imprint) (a
 			link = &old.next
 			continue
 		}
-		if now.acquires && old.kind == AtomicWrite {
+		if acquires && old.kind == AtomicWrite {
 			s.order.learn(t, old.thread, old.index+1)
-			now.acquires = false
+			acquires = false
 		}
 		ordered := s.order.follows(t, old.thread, old.index)
-		if !ordered && old.conflicts(now.kind, now.blank) {
+		if !ordered && old.conflicts(kind, blank) {
 			return nil, old
 		}
 		if !old.kind.writes() {
 			readers++
 		}
-		if ordered && now.kind.covers(old.kind) || old.kind&now.kind == AtomicWrite || !old.kind.writes() && readers >= mostReaders {
+		if ordered && kind.covers(old.kind) || old.kind&kind == AtomicWrite || !old.kind.writes() && readers >= mostReaders {
 			old.bytes &^= bytes
 		}
 		if old.bytes == 0 {
@@ -94,7 +87,7 @@ func (s *sprint) enter(t graph.Thread, first *list, bytes uint8, now imprint) (a
 	}
 	n := shadow.take()
 	added = &shadow.records[n]
-	added.thread, added.next, added.bytes, added.kind, *first = t, *first, bytes, now.kind, n
+	added.thread, added.next, added.bytes, added.kind, *first = t, *first, bytes, kind, n
 	return added, nil
 }
 
@@ -103,11 +96,11 @@ func (s *sprint) touches(t *Thread, address, size uintptr, writes bool) bool {
 	if s.run.tracer != nil || t.unseen >= yieldEvery {
 		return false
 	}
-	now := imprint{index: int32(t.steps)}
+	kind := PlainRead
 	if writes {
-		now.kind, now.blank = PlainWrite, t.fills(address, size)
+		kind = PlainWrite
 	}
-	if t.accesses++; s.check(t, address, size, now) != nil {
+	if t.accesses++; s.check(t, address, size, int32(t.steps), kind, writes && t.fills(address, size), false) != nil {
 		t.accesses--
 		return false
 	}

@@ -72,7 +72,7 @@ func (t *Thread) settleWrite() {
 // bytesIn returns a bit for each byte of the granule at base that a range covers.
 func bytesIn(base, address, size uintptr) uint8 {
 	from, to := max(address, base)-base, min(address+size, base+granule)-base
-	return uint8(1<<to - 1<<from)
+	return uint8(uint32(1)<<(to&15) - uint32(1)<<(from&15))
 }
 
 // spread turns each bit into a byte.
