@@ -19,6 +19,7 @@ const (
 	openingTime   = 20 * time.Millisecond
 	fewRuns       = 8 // it gets these on a slow machine too, so that a tiny test always fails the same way
 	fewRunsTime   = 2 * time.Second
+	fewRunsSteps  = 4000 // a test that takes more for those is not tiny
 	scoutSamples  = 96
 	scoutingTime  = 250 * time.Millisecond
 	scoutingShare = 4               // the samples get at most this part of the task's time
@@ -163,9 +164,11 @@ func (c *Check) scout(ctx context.Context, t task) Result {
 	r := Result{Verdict: Sampled}
 	if c.shards() == 0 { // every shard would count it
 		start, o := time.Now(), c.ownSearch()
+		hurried := c.settings.Allowance != nil && c.settings.Allowance.Round == 0
 		o.Enough = func(p sim.Progress) bool {
 			runs, spent := p.Executions+p.Discarded, time.Since(start)
-			return runs >= openingRuns || spent > openingTime && (runs >= fewRuns || spent > fewRunsTime) || p.Executions > 0 && passed(t.until)
+			long := p.Steps > fewRunsSteps && (runs > 0 || hurried)
+			return runs >= openingRuns || spent > openingTime && (runs >= fewRuns || spent > fewRunsTime || long) || p.Executions > 0 && passed(t.until)
 		}
 		if r = c.simulate(ctx, t.key, o, t.body); r.conclusive() {
 			return r

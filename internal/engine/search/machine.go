@@ -35,8 +35,7 @@ type machine struct {
 	impatient bool
 
 	op       graph.Op // the latest answer of next
-	steps    uint
-	asked    int64 // executions that had ended when Enough was last asked
+	asked    int64    // executions that had ended when Enough was last asked
 	reported time.Time
 }
 
@@ -66,7 +65,7 @@ func (m *machine) poll() error {
 			return ErrEnough
 		}
 	}
-	if m.steps++; m.steps%stepsBetweenPolls != 1 {
+	if m.stats.Steps++; m.stats.Steps%stepsBetweenPolls != 1 {
 		return nil
 	}
 	if m.g.Footprint() > mostMemory {

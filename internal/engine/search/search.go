@@ -68,6 +68,7 @@ type Stats struct {
 	Executions int64   // complete ones
 	Discarded  int64   // run to their end in vain, mostly because a waiting thread had missed a write
 	Dropped    int64   // abandoned as soon as a round of a loop had led nowhere
+	Steps      int64   // that the search has chosen, in all of them
 	Symmetric  bool    // executions that only swap twin threads were left out
 	Fraction   float64 // an estimate of the share of the search that is done
 	Size       Size    // of the exhaustive search; set by Estimate
