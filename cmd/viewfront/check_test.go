@@ -173,7 +173,7 @@ func TestTimeLimit(t *testing.T) {
 	wantRows(t, records, withKind, "TestEndless rc11 incomplete", "TestStuck rc11 incomplete", "TestStuckOutside rc11 incomplete")
 	wantText(t, records["TestEndless rc11"].Reason, "the time limit of 300ms ran out")
 	wantText(t, records["TestStuck rc11"].Reason, "simulat")
-	wantText(t, records["TestStuckOutside rc11"].Reason, "killed after the time limit")
+	wantText(t, records["TestStuckOutside rc11"].Reason, "killed after the time limit of 300ms: the search was over")
 }
 
 func TestOrdinaryGoInBodies(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 func TestLongProgramsEndAsTheirNamesSayAndReplay(t *testing.T) {
 	t.Parallel()
-	records := programs.run(t, "test", "long", "-json", "-sample", "2").records(t, 1)
+	records := programs.run(t, "test", "long", "-json", "-run", "_", "-sample", "2").records(t, 1)
 	for _, r := range records {
 		if _, want, _ := strings.Cut(r.Test, "_"); ending(r) != want {
 			t.Errorf("%s: %s\n%.1000s", r.Test, ending(r), explanation(r))
@@ -24,5 +24,13 @@ func TestLongProgramsEndAsTheirNamesSayAndReplay(t *testing.T) {
 		if again.Message != r.Message || again.Replay != r.Replay {
 			t.Errorf("got %+v\nand in the replay %+v", r, again)
 		}
+	}
+}
+
+func TestRowBlamesTheTimeForALongTest(t *testing.T) {
+	t.Parallel()
+	for flag, want := range map[string]string{"-budget": "budget ran out before any execution", "-timeout": "time limit of 700ms ran out"} {
+		records := programs.run(t, "test", "long", "-json", "-run", "OutOfTime", flag, "700ms").records(t, 3)
+		wantText(t, records["TestOutOfTime sc"].Reason, want)
 	}
 }

@@ -108,7 +108,7 @@ func (b budget) share(tests int) time.Duration {
 
 // patience returns the time for a first answer, when so many tests have yet to try for one.
 // The other tests keep a part, since one that hangs would take it all.
-func (b budget) patience(unanswered int) time.Duration { return b.share(unanswered) * 2 / 3 }
+func (b budget) patience(unanswered int) time.Duration { return b.share(unanswered) * 3 / 4 }
 
 // allowance returns a test's time in round n, which spends one part in so many of
 // what is left. waiting counts the test and those after it in the round, and

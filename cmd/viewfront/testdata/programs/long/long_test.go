@@ -146,6 +146,12 @@ func TestBusyAfterTheEnd_sampled(t *testing.T) {
 	}
 }
 
+func TestOutOfTime(t *testing.T) {
+	for {
+		work()
+	}
+}
+
 func TestFarApart_race(t *testing.T) {
 	work()
 	x := 0
