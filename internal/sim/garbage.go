@@ -14,6 +14,9 @@ import (
 // Collects is the place to [Thread.Learn] that the program can tell. Only then are its objects listed.
 const Collects uintptr = 1
 
+// ListsObjects reports whether [Run.Reach] can be used, once Collects has been learnt.
+func (r *Run) ListsObjects() bool { return r.sprint == nil }
+
 type object struct {
 	extent
 	pointers, reached bool

@@ -22,11 +22,13 @@ const (
 	clockReadings = "clock readings"
 
 	// Periodic threads that keep writing are taken to release nobody after so many phases,
-	// or after fewer if go test's default timeout has passed.
-	mostPeriodic = 1 << 14
-	manyPeriodic = 512
-	fewPeriodic  = 64
-	testTimeout  = 10 * int64(time.Minute)
+	// or after fewer if go test's default timeout has passed. A whole test gives them so
+	// many events, and then a sprint has the last word: see needsTicks.
+	periodicEvents = 25_000
+	mostPeriodic   = 1 << 14
+	manyPeriodic   = 512
+	fewPeriodic    = 64
+	testTimeout    = 10 * int64(time.Minute)
 
 	// The phases after the end of the test, while no thread waits in a way that would be a leak.
 	// Rounds of a lone thread do not multiply the executions, so it gets more of them.
@@ -48,12 +50,14 @@ type idling struct {
 	stillSince   int64
 	mainStill    int // and since the main thread was
 	mainSince    int64
+	movedAt      int // the events up to the later of those two
 	afterEnd     int
 	endedAt      int64
 
 	excused   bool // a thread has stopped short of a failure that does not count
 	longAfter bool // the test ended more than the slack ago
 	stalled   bool // periodic threads are still running
+	impatient bool // and they have had only periodicEvents
 }
 
 // idle is called when no thread can move, and reports whether a new phase begins.
@@ -97,6 +101,9 @@ func (r *Run) noteActivity(now int64) {
 	}
 	if i.mainStill++; r.live[0].stirred || r.phase == 0 {
 		i.mainStill, i.mainSince = 0, now
+	}
+	if min(i.still, i.mainStill) == 0 {
+		i.movedAt = len(r.applied)
 	}
 	if r.live[0].Ended() && i.endedAt == 0 {
 		i.endedAt = now
@@ -195,7 +202,14 @@ func (r *Run) givesUp(now int64, oneOff, paused bool) bool {
 	if i.mainStill > manyPeriodic && now-i.mainSince > testTimeout && !r.live[0].alarm.set() && !paused {
 		return true
 	}
-	return !oneOff && !paused && (min(i.still, i.mainStill) > mostPeriodic || i.still > fewPeriodic && now-i.stillSince > testTimeout)
+	if oneOff || paused {
+		return false
+	}
+	if min(i.still, i.mainStill) > mostPeriodic || i.still > fewPeriodic && now-i.stillSince > testTimeout {
+		return true
+	}
+	i.impatient = r.maySprint() && i.endedAt == 0 && len(r.applied)-i.movedAt > periodicEvents
+	return i.impatient
 }
 
 // movers counts the threads that have changed something in this phase.

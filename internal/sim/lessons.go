@@ -15,6 +15,7 @@ type Lessons struct {
 	loops  map[loopName]bool // whether a probe has found each to be only waiting
 
 	patience int // see pace
+	ticks    ticks
 
 	sprints, calm int // how many there have been, and the calm of the latest that was complete
 
@@ -42,7 +43,7 @@ func (r *relearn) Error() string {
 
 // learn reports whether the search should start again after err.
 func (e *exploration) learn(err error) bool {
-	if errors.Is(err, errStarved) {
+	if errors.Is(err, errStarved) || errors.Is(err, errTried) {
 		return true
 	}
 	return errors.As(err, new(*relearn)) && e.Claim == nil

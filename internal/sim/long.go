@@ -20,8 +20,48 @@ var errLong = errors.New("the execution is too long for a graph")
 
 // outgrows reports whether this execution should give way to a sprint.
 func (r *Run) outgrows() bool {
-	return gate.Linked && (len(r.applied) > longSample || len(r.live) > crowdedOver) &&
-		r.OrdinaryGo && r.samples() && r.tracer == nil && r.MaxSteps == 0 && !r.Model.DefinesRaces()
+	return (len(r.applied) > longSample || len(r.live) > crowdedOver) && r.samples() && r.tracer == nil && r.maySprint()
+}
+
+func (r *Run) maySprint() bool {
+	return gate.Linked && r.OrdinaryGo && r.MaxSteps == 0 && !r.Model.DefinesRaces()
+}
+
+// mostTried is for how many phases the sprint of needsTicks lets the main thread wait.
+const mostTried = 1 << 18
+
+// ticks is what is known of a test that was once found to wait with only periodic threads left.
+type ticks uint8
+
+const (
+	untried ticks = iota
+	trying
+	needed // they do release it in the end
+	inVain
+)
+
+var errTried = errors.New("a sprint has shown whether periodic goroutines release the test")
+
+// needsTicks judges a sample that has given up on periodic threads, and so failed with err.
+// If a sprint waits for them as long and is then released, the sample was only too short.
+func (e *exploration) needsTicks(ctx context.Context, r *Run, err error) error {
+	switch e.lessons.ticks {
+	case needed:
+		return errLong
+	case inVain:
+		return err
+	}
+	waited := min(r.idling.still, r.idling.mainStill)
+	e.lessons.ticks = trying
+	err = r.runSprint(ctx, plan{}, nil)
+	if e.lessons.ticks = inVain; r.sprint.longestWait >= waited {
+		e.lessons.ticks = needed
+	}
+	if ctx.Err() != nil {
+		e.lessons.ticks = untried
+		return err
+	}
+	return errTried
 }
 
 // sample runs n executions, each by a strategy or else as a sprint.
@@ -38,6 +78,9 @@ func (e *exploration) sample(ctx context.Context, r *Run, strategy func(seed uin
 	for seed := e.Seed; ; seed = seeds.Uint64() {
 		var stats search.Stats
 		stats, err = search.Sample(ctx, program{r}, c, strategy(seed), n-int(total.Executions+total.Discarded))
+		if r.idling.impatient && errors.As(err, new(*failure)) {
+			err = e.needsTicks(ctx, r, err)
+		}
 		if total = plus(stats); err != errLong {
 			return total, err
 		}

@@ -29,6 +29,8 @@ type sprint struct {
 	order    order
 	spot     *spotlight // set in the run that explains a failure
 	finished int        // the step at which main ended, or 0
+
+	mainPhase, longestWait int // in which main last ran, and the most that it has waited for others
 }
 
 // A plan decides all of a sprint.
@@ -80,6 +82,8 @@ func (s *sprint) checkLimits(ctx context.Context, latest *Thread) error {
 	switch {
 	case s.steps > mostSprintSteps:
 		return &search.StepLimitError{Thread: latest.id, Limit: mostSprintSteps}
+	case s.run.lessons.ticks == trying && s.run.phase-s.mainPhase > mostTried:
+		return errTried
 	case gate.Hooks.HeapSize() > mostSprintHeap:
 		return errHeap
 	}
@@ -118,7 +122,10 @@ func (s *sprint) beginTurn(t *Thread) {
 	t.local.Next, t.local.End = gate.Hooks.Next, gate.Hooks.End
 	t.stirred, t.loop.novel = true, true
 	if t.number == 0 {
-		s.mainRan = s.run.clock.floor
+		if !t.alarm.set() {
+			s.longestWait = max(s.longestWait, s.run.phase-s.mainPhase)
+		}
+		s.mainRan, s.mainPhase = s.run.clock.floor, s.run.phase
 	}
 	if !t.started {
 		s.step(t)

@@ -194,6 +194,9 @@ func (s *sprint) idle() bool {
 	if wakeEach(func(t *Thread) bool { return t.op.Wait && t.maySucceed() }); len(s.ready) > 0 {
 		return true
 	}
+	if r.clock.floor-s.mainRan >= testTimeout {
+		r.live[0].stirred = false // that was long ago
+	}
 	if !r.idle() {
 		return false
 	}

@@ -81,8 +81,10 @@ func collect() {
 	g, entry := enter()
 	defer entry.Leave()
 	c := &execution.collector
-	if !g.Recall(sim.Collects) {
-		if c.weak != nil {
+	if lists := g.Run().ListsObjects(); !lists || !g.Recall(sim.Collects) {
+		if c.weak != nil && !lists {
+			g.Refuse("a test this long has a finalizer or a weak pointer, and the simulator cannot tell what is garbage: runtime.GC is called")
+		} else if c.weak != nil {
 			g.Learn(sim.Collects)
 		}
 		g.Yield()

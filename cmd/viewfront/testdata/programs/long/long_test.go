@@ -209,3 +209,25 @@ func TestNobodyReceives_leak(t *testing.T) {
 	work()
 	go func() { make(chan int) <- 1 }()
 }
+
+func TestWorkerNeedsManyTicks_sampled(t *testing.T) {
+	var ticks atomic.Int64
+	done := make(chan int)
+	go func() {
+		for ticks.Add(1) < 20_000 {
+			time.Sleep(time.Millisecond)
+		}
+		close(done)
+	}()
+	<-done
+}
+
+func TestOnlyTicksAreCounted_deadlock(t *testing.T) {
+	var ticks atomic.Int64
+	go func() {
+		for range time.Tick(time.Millisecond) {
+			ticks.Add(1)
+		}
+	}()
+	<-make(chan int)
+}
