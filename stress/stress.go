@@ -32,7 +32,11 @@ func Run(t testing.TB, body func(t *T), options ...Option) {
 		harness.Native(t, c, execution)
 		return
 	}
-	harness.Simulate(t, c, func(check *harness.Check) { check.Explore("", check.Body(execution)) })
+	harness.Simulate(t, c, func(check *harness.Check) {
+if harness.Vet(check, body) {
+check.Explore("", check.Body(execution))
+}
+})
 }
 
 // Simulated reports whether Run uses simulated memory, that is, whether the

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"regexp"
 	"runtime"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -172,4 +174,28 @@ func TestNoGoroutineIsLeaked(t *testing.T) {
 		time.Sleep(10 * time.Millisecond)
 	}
 	t.Errorf("%d goroutines, and %d before", runtime.NumGoroutine(), before)
+}
+
+func TestWhatOnlyHooksWouldSeeIsRefused(t *testing.T) {
+	record(t, func(*stress.T) {
+		go func() {}()
+	}).fails("refused", "a go statement", "simulate_test.go:", "viewfront check")
+	record(t, func(t *stress.T) {
+		c := make(chan int, 1)
+		t.Go(func() { c <- 1 })
+	}).fails("a channel send")
+	record(t, func(t *stress.T) {
+		mu := &sync.Mutex{}
+		t.Go(func() { mu.Lock() })
+	}).fails("this use of sync ")
+	var n atomic.Int32
+	record(t, func(t *stress.T) {
+		t.Go(func() { n.Load() })
+	}).fails("this use of sync/atomic")
+	record(t, func(t *stress.T) {
+		t.Go(func() { n.Add(1) })
+		t.Go(func() { n.Load() }) //viewfront:unchecked
+		t.Wait()
+		n.Store(0)
+	}).passes("verified")
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/viewfront/viewfront/internal/sim"
+	"github.com/viewfront/viewfront/internal/sim/gate"
+	"github.com/viewfront/viewfront/internal/sim/text"
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
@@ -32,6 +34,19 @@ type simulated struct {
 }
 
 type spawn struct{ parent, child *sim.Thread }
+
+// Vet refuses the check, and reports false, if the user's body plainly does what a build
+// without hooks would not see.
+func Vet[F any](c *Check, body F) bool {
+	if gate.Linked {
+		return true
+	}
+	complaint := text.Synchronises(reflect.ValueOf(body).Pointer())
+	if complaint != "" {
+		c.Refuse(complaint)
+	}
+	return complaint == ""
+}
 
 // Body turns a stress body into one for [Check.Explore] or [Check.Probe].
 func (c *Check) Body(body func(*T)) func(*sim.Thread) {

@@ -11,8 +11,9 @@ import (
 // execution. A thread that acts on one records it as a forced choice, so that a replay
 // token carries it. The zero value is ready.
 type Lessons struct {
-	places map[uintptr]bool  // where something is made that is not what it first seemed
-	loops  map[loopName]bool // whether a probe has found each to be only waiting
+	places   map[uintptr]bool     // where something is made that is not what it first seemed
+	loops    map[loopName]bool    // whether a probe has found each to be only waiting
+	counting map[[12]uintptr]bool // by the stack at a hint: see noteHint
 
 	patience int // see pace
 	ticks    ticks
@@ -29,6 +30,7 @@ func (l *Lessons) prepare() *Lessons {
 	}
 	if l.places == nil {
 		l.places, l.loops, l.fates = map[uintptr]bool{}, map[loopName]bool{}, map[uint64]fate{}
+		l.counting = map[[12]uintptr]bool{}
 	}
 	return l
 }

@@ -43,7 +43,7 @@ type loopState struct {
 }
 
 // roundCounts count the things that keep a round from blocking.
-type roundCounts struct{ timers, slept, clock, choices, wakes, hints, storingHints uint32 }
+type roundCounts struct{ timers, slept, clock, choices, wakes, hints, storingHints, callingHints uint32 }
 
 // A mark is the latest time that a thread's frames were in some state.
 type mark struct {
@@ -173,9 +173,8 @@ func (t *Thread) loopPoint(operands uint64) {
 		return
 	}
 	if !gate.Linked && l.counts.hints != l.seenHints {
-		if l.seenHints = l.counts.hints; state.Stores && !t.inStructure() {
-			l.counts.storingHints++
-		}
+		l.seenHints = l.counts.hints
+		t.noteHint(state)
 	}
 	if l.looped++; l.looped%fairEvery == 0 && (gate.Linked || t.run.samples()) {
 		t.yields = true
@@ -241,6 +240,8 @@ func (t *Thread) endRound(last *mark, state frames.State) bool {
 		return false
 	case len(t.run.onState) > 0 && t.probe == nil && (last.fruitless == 0 || !t.repeatsRound(last)):
 		return false // the round may have moved its view, which OnState can see
+	case now.callingHints != then.callingHints && t.probe == nil && (last.fruitless < repeatsFirst || !t.repeatsRound(last)):
+		return false
 	case t.goesOn():
 		return false
 	case !gate.Linked && (now.hints == then.hints || !t.trusts(state, last)):

@@ -1,15 +1,21 @@
 package sim
 
 import (
+	"runtime"
+	"slices"
+	"strings"
+
 	"github.com/viewfront/viewfront/internal/engine/graph"
 	"github.com/viewfront/viewfront/internal/sim/frames"
 	"github.com/viewfront/viewfront/internal/sim/goroutine"
+	"github.com/viewfront/viewfront/internal/sim/text"
 )
 
 // Without hooks the simulator does not see ordinary variables, so a loop may keep a
-// count where no mark covers it. A loop whose own code stores round its hint never blocks
-// then. Any other is probed before it first does: it is run on, outside the graph, and
-// fed what its last round read. If it does anything new, it keeps state in a callee.
+// count where no mark covers it. A loop that stores, and by its text may count, never blocks
+// then. Any other that may store must first repeat a round, so that what a round leaves
+// behind is in some execution. And each is probed before it first blocks: it is run on, outside
+// the graph, and fed what its last round read. If it does anything new, it keeps state in a callee.
 
 // probedRounds is for how many rounds a probe follows a loop.
 const probedRounds = 2048
@@ -26,6 +32,36 @@ type loopName struct {
 	stack  [8]uintptr
 	thread graph.Thread
 	events int
+}
+
+// noteHint counts what the loop round a hint may do out of sight.
+func (t *Thread) noteHint(state frames.State) {
+	counts := &t.loop.counts
+	if state.MayStore {
+		counts.callingHints++
+	} else if !state.Stores {
+		return
+	}
+	var name [12]uintptr
+	goroutine.ReturnAddresses(name[:])
+	counting, known := t.run.lessons.counting[name]
+	if !known {
+		calls := slices.DeleteFunc(sourcesOf(callers()), isHidden)
+		counting = !t.inStructure() && text.MayCount(calls, state.Stores, len(t.run.onState) > 0)
+		t.run.lessons.counting[name] = counting
+	}
+	if counting {
+		counts.storingHints++
+	}
+}
+
+// repeatsFirst is how often a round that may store out of sight is run before its loop blocks.
+const repeatsFirst = 2
+
+// isTrusted reports whether the function at pc keeps nothing that a build without hooks would miss.
+func isTrusted(pc uintptr) bool {
+	name := runtime.FuncForPC(pc).Name()
+	return isStructure(pc) || isIdle(name) || strings.HasPrefix(name, "runtime.gcWriteBarrier") || strings.HasPrefix(name, "sync/atomic.")
 }
 
 // trusts reports whether t may block in a loop that may keep state out of sight.
@@ -52,8 +88,7 @@ func (t *Thread) trusts(state frames.State, last *mark) bool {
 		r.lessons.loops[name] = true
 		return true
 	}
-	// An outline's loops store to make the closures of their assertions.
-	if t.loop.counts.storingHints != last.counts.storingHints && len(r.onState) == 0 {
+	if t.loop.counts.storingHints != last.counts.storingHints {
 		r.lessons.loops[name] = false
 		return false
 	}

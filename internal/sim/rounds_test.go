@@ -65,3 +65,62 @@ func TestLoopThatCountsWhatItGets(t *testing.T) {
 		wantFailure(t, o, trace.Livelock, body(2))
 	})
 }
+
+type notebook struct{ saw [2]bool }
+
+//go:noinline
+func (n *notebook) isLast(v uint32) bool {
+	if v < 2 {
+		n.saw[v] = true
+	}
+	return v == 2
+}
+
+//go:noinline
+func (p *patience) wait(b *vmem.Backoff) {
+	p.left--
+	b.Spin()
+}
+
+func TestCountBesideTheHintIsFollowed(t *testing.T) {
+	wantFailure(t, sim.Options{}, trace.Assertion, func(t *thread) {
+		var flag vmem.Bool
+		p := patience{9}
+		parallel(t, func(*thread) {
+			for b := new(vmem.Backoff); !flag.Load(vmem.Relaxed); {
+				p.wait(b)
+			}
+		}, func(*thread) { flag.Store(true, vmem.Relaxed) })
+		if p.left < 0 {
+			t.Fail(trace.Assertion, "it waited long")
+		}
+	})
+}
+
+func TestLoopThatAssignsWhatItReadsWaits(t *testing.T) {
+	wantOutcomes(t, sim.Options{}, func(t *thread) (got uint32) {
+		var x vmem.Uint32
+		parallel(t, func(*thread) {
+			for b := new(vmem.Backoff); got == 0; b.Spin() {
+				got = x.Load(vmem.Relaxed)
+			}
+		}, func(*thread) { x.Store(1, vmem.Relaxed) })
+		return got
+	}, "1")
+}
+
+func TestWhatACalleeRecordsIsKept(t *testing.T) {
+	wantOutcomes(t, sim.Options{}, func(t *thread) [2]bool {
+		var x vmem.Uint32
+		var n notebook
+		parallel(t, func(*thread) {
+			var b vmem.Backoff
+			for b.Reset(); !n.isLast(x.Load(vmem.Relaxed)); b.Spin() {
+			}
+		}, func(*thread) {
+			x.Store(1, vmem.Relaxed)
+			x.Store(2, vmem.Relaxed)
+		})
+		return n.saw
+	}, "[false false]", "[false true]", "[true false]", "[true true]")
+}

@@ -181,7 +181,7 @@ type warningKey struct {
 }
 
 // readers keeps what has been learnt of the program's code.
-var readers = sync.Pool{New: func() any { return &frames.Reader{Idle: isIdle, Asking: isSimulator} }}
+var readers = sync.Pool{New: func() any { return &frames.Reader{Idle: isIdle, Asking: isSimulator, Trusted: isTrusted} }}
 
 // hookedReader serves every search of a build with hooks, where they take turns.
 var hookedReader = frames.Reader{Idle: isIdle, Asking: isSimulator}

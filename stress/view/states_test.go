@@ -122,3 +122,17 @@ func TestMisusePanics(t *testing.T) {
 		})
 	}
 }
+
+func TestRoundsThatAreCountedAreFollowed(t *testing.T) {
+	view.Run(t, func(o *view.Outline) {
+		flag, rounds := o.Var("flag", 0), 0
+		o.Thread("writer").Do(func() { flag.Store(1, vmem.Release) })
+		o.Thread("reader").Do(func() {
+			var b vmem.Backoff
+			for b.Reset(); flag.Load(vmem.Acquire) == 0; b.Spin() {
+				rounds++
+			}
+		})
+		o.Invariant(func() bool { return rounds < 6 })
+	}, stress.ExpectFault(stress.Assertion))
+}

@@ -38,7 +38,7 @@ func Run(t testing.TB, body func(o *Outline), options ...stress.Option) {
 	harness.Simulate(t, config, func(check *harness.Check) {
 		if model := check.Model(); model != "rc11" && model != "ra" {
 			check.Refuse("assertions on views have a meaning under rc11 and ra, and not under " + model)
-		} else {
+		} else if harness.Vet(check, body) {
 			check.Explore("", check.Body(func(t *harness.T) { execute((*stress.T)(t), body) }))
 		}
 	})

@@ -69,6 +69,9 @@ type State struct {
 	// Stores says that the own code of the innermost loop may write memory
 	// outside the stack. Inlined calls count, and other calls do not.
 	Stores bool
+	// MayStore says the same of all the loops round it in its function, and of what they
+	// call. Functions that [Reader.Trusted] accepts do not count.
+	MayStore bool
 }
 
 // Reader reads stacks, and keeps what it learns about the code. It is for one
@@ -81,6 +84,8 @@ type Reader struct {
 	// Asking, if set, reports whether a function is one of those that call State, directly
 	// or through each other. Their frames are skipped. Set it before the first use.
 	Asking func(function string) bool
+	// Trusted, if set, turns [State.MayStore] on. It is given an address in a function.
+	Trusted func(pc uintptr) bool
 
 	started bool
 	program *flow.Program // nil if this program cannot be read
@@ -146,6 +151,7 @@ func (r *Reader) State(skip int, base Mark) State {
 	var state State
 	defers := false
 	for _, s := range r.stack[:inside] {
+		state.MayStore = state.MayStore || s.mayStore && !state.Looping
 		state.Looping, state.Stores, defers = state.Looping || s.OnCycle, state.Stores || s.Stores && !state.Looping, defers || s.Defers
 		if s.OnCycle {
 			state.OuterLoop = s.pc - 1

@@ -9,10 +9,11 @@ import (
 // site is what is known about a return address.
 type site struct {
 	flow.Call
-	pc      uintptr
-	opaque  bool      // nothing is known, so anything may be true
-	asking  bool      // see Reader.Asking
-	layouts []variant // one, unless the call is indirect
+	pc       uintptr
+	opaque   bool      // nothing is known, so anything may be true
+	asking   bool      // see Reader.Asking
+	mayStore bool      // see State
+	layouts  []variant // one, unless the call is indirect
 }
 
 type variant struct {
@@ -27,6 +28,9 @@ func (r *Reader) newSite(pc uintptr) *site {
 	}
 	if f := runtime.FuncForPC(pc - 1); f != nil && r.Asking != nil {
 		s.asking = r.Asking(runtime.FuncForPC(f.Entry()).Name()) // f itself may have been inlined
+	}
+	if r.Trusted != nil && s.OnCycle && !r.Trusted(pc-1) {
+		s.mayStore = s.opaque || s.MayStore(r.Trusted)
 	}
 	r.sites.add(pc, s)
 	return s

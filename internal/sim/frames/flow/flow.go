@@ -70,11 +70,27 @@ func (g *graph) call(at int) *Call {
 	c := &Call{FrameSize: g.frameSize, OnCycle: loop != nil, Defers: g.defers, graph: g, node: at}
 	c.Indirect = g.nodes[at].Kind == machine.CallIndirect
 	for _, i := range loop {
-		if n := &g.nodes[i]; (n.Kind == machine.Store || n.Kind == machine.MayStore) && n.a.kind != inFrame {
-			c.Stores = true
-		}
+		c.Stores = c.Stores || g.nodes[i].storesOutside()
 	}
 	return c
+}
+
+func (n *node) storesOutside() bool {
+	return (n.Kind == machine.Store || n.Kind == machine.MayStore) && n.a.kind != inFrame
+}
+
+// MayStore reports whether any way from c back to c writes outside the stack, or calls a
+// function that is not trusted.
+func (c *Call) MayStore(trusted func(entry uintptr) bool) bool {
+	g := c.graph
+	after, before := g.reachable(c.node, func(n *node) []int { return n.next }), g.reachable(c.node, func(n *node) []int { return n.prev })
+	for i := range g.nodes {
+		n := &g.nodes[i]
+		if after[i] && before[i] && (n.storesOutside() || n.Kind == machine.CallIndirect || n.Kind == machine.Call && !trusted(uintptr(n.Imm))) {
+			return true
+		}
+	}
+	return false
 }
 
 // innermostLoop returns the nodes of the smallest loop that a node is in, if any. It peels
