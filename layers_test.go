@@ -16,7 +16,7 @@ var layers = []string{
 	"internal/structtest", "internal/spectable", "stress/spec", "stress/view", "stress", "internal/harness", "internal/report",
 	"stack", "queue", "lock", "exchanger", "internal/wait", "vmem",
 	"internal/sim", "internal/sim/trace", "internal/engine/search", "internal/engine/model", "internal/engine/graph",
-	"internal/pad", "internal/pointers", "internal/bubble", "internal",
+	"internal/pad", "internal/pointers", "internal/bubble", "internal/osthread", "internal",
 }
 
 var structures = []string{"stack", "queue", "lock", "exchanger"}
@@ -73,7 +73,7 @@ func TestImportsRunOneWay(t *testing.T) {
 }
 
 func TestStructuresAreLight(t *testing.T) {
-	allowed := append([]string{"vmem", "internal/wait", "internal/bubble", "internal/pad", "internal/pointers"}, structures...)
+	allowed := append([]string{"vmem", "internal/wait", "internal/bubble", "internal/osthread", "internal/pad", "internal/pointers"}, structures...)
 	args := []string{"-tags=", "-deps"}
 	for _, structure := range structures {
 		args = append(args, "./"+structure)

@@ -22,12 +22,13 @@ import (
 //
 // The zero value is ready. An Exchanger must not be copied after first use.
 type Exchanger[T any] struct {
-	detached  bool // New made it outside any bubble of package testing/synctest
-	spinner   wait.Spinner
+	detached  bool      // New made it outside any bubble of package testing/synctest
 	metLately vmem.Bool // a partner took the offer of the latest TryExchange
 	_         pad.Line
 	spare     vmem.Pointer[offer[T]] // saves Exchange an allocation
 	waiters   wait.Spares[struct{}]
+	rally     wait.Rally
+	_         pad.Line
 
 	// Every call starts at the first slot, and only there does it sleep or give
 	// up, so two callers cannot miss each other. One that keeps colliding moves
@@ -66,7 +67,12 @@ func (x *Exchanger[T]) Exchange(ctx context.Context, v T) (got T, err error) {
 
 // await sleeps until an offer at the first slot is answered or ctx ends.
 func (x *Exchanger[T]) await(ctx context.Context, mine *offer[T]) (got T, err error) {
-	x.spinner.Until(func() bool { return mine.state.Load(vmem.Relaxed) != 0 })
+	if x.rally.Due(0) {
+		x.rally.Until(0, func() bool { return mine.state.Load(vmem.Relaxed) != 0 })
+	}
+	if mine.state.Load(vmem.Acquire) != 0 { // pairs with answer
+		return x.recycle(mine), nil
+	}
 	var w *wait.Waiter[struct{}]
 	if x.detached || !wait.InBubble() {
 		w = x.waiters.Get()

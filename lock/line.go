@@ -11,6 +11,7 @@ import (
 type line[T any] struct {
 	wait.List[T]
 	spinner wait.Spinner
+	rally   wait.Rally
 	bubbled vmem.Plain[bool] // it was made in a bubble of package testing/synctest
 }
 

@@ -15,11 +15,10 @@ import (
 //
 // The zero value is unlocked. A Ticket must not be copied after first use.
 type Ticket struct {
-	next    vmem.Uint64        // the next ticket to hand out; may wrap
-	serving vmem.Uint64        // the ticket whose turn it is
-	line    lazy[line[uint64]] // the parked goroutines and their tickets, nearly in order
-	held    vmem.Plain[bool]   // guarded by the lock itself
-	vigil   vigil
+	next    vmem.Uint64                       // the next ticket to hand out; may wrap
+	serving vmem.Uint64                       // the ticket whose turn it is
+	line    lazy[line[uint64]]                // the parked goroutines and their tickets, nearly in order
+	held    vmem.Plain[bool]                  // guarded by the lock itself
 	spare   vmem.Pointer[wait.Waiter[uint64]] // quicker than the line's pool when every call parks
 }
 
@@ -42,7 +41,6 @@ func (l *Ticket) Lock() {
 		if w = l.spare.Swap(w, vmem.Release); w != nil { // gives up w's fields
 			line.Put(w)
 		}
-		l.vigil.setWaking(false)
 	}
 	l.held.Set(true)
 }
@@ -54,8 +52,11 @@ func (l *Ticket) serves(ticket uint64) bool {
 // spinFor spins for a ticket's turn, if it is next. Further back, those ahead may need
 // this processor.
 func (l *Ticket) spinFor(ticket uint64) bool {
-	return wait.Native && ticket-l.serving.Load(vmem.Relaxed) <= 1 && l.vigil.holderRuns() &&
-		l.line.get(newLine).spinner.Contend(1, func() bool { return l.serves(ticket) })
+	if !wait.Native || ticket-l.serving.Load(vmem.Relaxed) > 1 {
+		return false
+	}
+	line, served := l.line.get(newLine), func() bool { return l.serves(ticket) }
+	return line.rally.Await(ticket, served) || line.spinner.Contend(1, served)
 }
 
 // TryLock takes the lock if nobody holds it or waits for it, and reports
@@ -79,7 +80,6 @@ func (l *Ticket) Unlock() {
 	l.serving.Store(ticket, vmem.Release) // publishes the critical section
 	if line := expecting(&l.line); line != nil {
 		if w := call(line, ticket); w != nil {
-			l.vigil.setWaking(wait.Native && l.next.Load(vmem.Relaxed) == ticket+1) // in a longer line nobody asks
 			w.Unpark()
 		}
 	}

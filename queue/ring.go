@@ -35,8 +35,10 @@ type Ring[T any] struct {
 	// Producers park at the head with their items, and only while the ring is
 	// full: a consumer that finds them there refills it for them. A call that
 	// needs both locks takes this one first.
-	head ringEnd[T]
-	_    pad.Line
+	head  ringEnd[T]
+	_     pad.Line
+	rally wait.Rally
+	_     pad.Line
 }
 
 // NewRing returns an empty Ring that holds exactly capacity items. Its memory is that of
@@ -54,8 +56,8 @@ func NewRing[T any](capacity int) *Ring[T] {
 		q.slots = makeSlots[T](capacity)
 	}
 	durable := wait.InBubble()
-	q.tail.init(capacity, durable)
-	q.head.init(capacity, durable)
+	q.tail.init(capacity, durable, &q.rally)
+	q.head.init(capacity, durable, &q.rally)
 	return q
 }
 

@@ -18,9 +18,13 @@ type ringEnd[T any] struct {
 	seat   wait.Seat[T]
 }
 
-func (e *ringEnd[T]) init(capacity int, durable bool) {
+func (e *ringEnd[T]) init(capacity int, durable bool, rally *wait.Rally) {
 	e.pacer.init(capacity)
 	e.Durable, e.seat.Durable, e.signal.durable = durable, durable, durable
+	e.seat.Rally, e.seat.Shift = rally, flagBits
+	if capacity == 0 {
+		e.seat.Shift = 64 // a rendezvous counts nothing
+	}
 }
 
 // stepped returns p, a stocked position, moved on by one item.

@@ -26,6 +26,7 @@ type SlotRing[T any] struct {
 	_     pad.Line
 	back  slotRingEnd
 	front slotRingEnd
+	rally wait.Rally
 }
 
 // Items are ranked in order of arrival, and that of rank k uses slot k mod capacity.
@@ -44,7 +45,6 @@ const (
 type slotRingEnd struct {
 	rank    vmem.Uint64 // the next to be claimed
 	needs   uint64      // vacant or occupied
-	spinner wait.Spinner
 	_       pad.Line
 	waiters wait.List[struct{}] // apart, since every call at the other end reads its word
 	_       pad.Line
@@ -153,7 +153,7 @@ func (q *SlotRing[T]) claim(end *slotRingEnd) (*statusSlot[T], uint64) {
 func (q *SlotRing[T]) await(ctx context.Context, end *slotRingEnd, try func() bool) error {
 	ready := func() bool { _, _, past := q.next(end); return past >= 0 }
 	for {
-		if !end.spinner.Until(ready) {
+		if !wait.Native || !q.rally.Await(q.front.rank.Load(vmem.Relaxed), ready) {
 			var err error
 			w := end.waiters.Get()
 			if end.waiters.JoinUnless(w, ready) {

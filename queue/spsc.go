@@ -33,6 +33,8 @@ type SPSC[T any] struct {
 	_     pad.Line
 	head  spscEnd[T]
 	_     pad.Line
+	rally wait.Rally
+	_     pad.Line
 }
 
 // NewSPSC returns an empty SPSC that holds exactly capacity items. It panics if
@@ -41,8 +43,8 @@ func NewSPSC[T any](capacity int) *SPSC[T] {
 	checkCapacity("NewSPSC", capacity)
 	q := &SPSC[T]{slots: makeSlots[T](capacity)}
 	durable := wait.InBubble()
-	q.tail.init(capacity, durable)
-	q.head.init(capacity, durable)
+	q.tail.init(capacity, durable, &q.rally)
+	q.head.init(capacity, durable, &q.rally)
 	return q
 }
 

@@ -20,9 +20,10 @@ type spscEnd[T any] struct {
 	pacer pacer
 }
 
-func (e *spscEnd[T]) init(capacity int, durable bool) {
+func (e *spscEnd[T]) init(capacity int, durable bool, rally *wait.Rally) {
 	e.pacer.init(capacity)
 	e.seat.Alone, e.seat.Durable, e.signal.durable = true, durable, durable
+	e.seat.Rally, e.seat.Shift = rally, flagBits
 }
 
 // free returns e's word, and whether e is known to be able to move with nobody to tell.

@@ -41,6 +41,8 @@ type Unbounded[T any] struct {
 	idle       wait.List[T] // parked consumers; while there are any, the tail is awaited
 	signal     signal
 	seat       wait.Seat[T] // the first of them, while the tail is seated
+	_          pad.Line
+	rally      wait.Rally
 }
 
 // Segments grow to segmentSlots items, so that allocation is rare, but their size in
@@ -63,6 +65,7 @@ func newUnbounded[T any](start position, firstSegment, maxSegment int) *Unbounde
 	q := &Unbounded[T]{maxSegment: maxSegment, scrubber: makeScrubber[T]()}
 	q.idle.Durable = wait.InBubble()
 	q.seat.Durable, q.signal.durable = q.idle.Durable, q.idle.Durable
+	q.seat.Rally, q.seat.Shift = &q.rally, flagBits
 	s := newSegment[T](start, firstSegment)
 	q.first.segment.Store(s, vmem.Relaxed)
 	q.last.segment.Store(s, vmem.Relaxed)

@@ -4,6 +4,8 @@ import (
 	"runtime"
 	"sync/atomic"
 	"time"
+
+	"github.com/viewfront/viewfront/internal/osthread"
 )
 
 // A wait pauses, then yields, then sleeps.
@@ -96,7 +98,7 @@ func (b *Backoff) yield() {
 	// On a busy machine the goroutine being waited for may be on a thread that
 	// wants this core, and would otherwise get it only a time slice from now.
 	if b.yields++; b.yields%threadYieldEvery == 0 {
-		yieldThread()
+		osthread.Yield()
 	}
 }
 

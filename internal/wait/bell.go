@@ -11,11 +11,23 @@ import (
 // Park. That lets it be a bare channel, so that a sleep costs little more than on one.
 // In a simulation it is a Parker.
 type Bell struct {
-	c      chan struct{} // with room for a token from Unpark, and one from watch
-	direct bool          // the context that was expected cannot end unheard
-	watch  contextWatch
-	parker *vmem.Parker // in place of the rest, in a simulation
+	watch    contextWatch
+	parker   *vmem.Parker  // in place of watch and c, in a simulation
+	c        chan struct{} // with room for a token from Unpark, and one from watch
+	direct   bool          // the context that was expected cannot end unheard
+	listened bool          // Listen has been called, and Park has not
+	ear      vmem.Uint32   // spares both sides the channel while the caller is still awake
 }
+
+// The states of a Bell's ear.
+const (
+	deaf = iota
+	listening
+	heard
+)
+
+// simulateEars is for this package's checks. In others nobody listens.
+var simulateEars bool
 
 var bellChannels bubble.Stock[struct{}]
 
@@ -34,17 +46,26 @@ func (b *Bell) Init(durable bool) {
 
 // Unpark ends the current or the next sleep.
 func (b *Bell) Unpark() {
-	if b.simulated() {
+	switch {
+	case (Native || simulateEars) && b.ear.Load(vmem.Relaxed) == listening &&
+		b.ear.CompareAndSwap(listening, heard, vmem.Release, vmem.Relaxed): // publishes what the sleeper is woken for
+	case b.simulated():
 		b.parker.Unpark()
-	} else {
+	default:
 		b.c <- struct{}{}
 	}
+}
+
+// Listen takes the place of Expect, for a caller that will spin on Rung before it parks.
+func (b *Bell) Listen() {
+	b.direct, b.listened = false, true
+	b.ear.Store(listening, vmem.Relaxed)
 }
 
 func (b *Bell) simulated() bool { return !Native && b.parker != nil }
 
 // Rung reports whether a sleep would probably end at once.
-func (b *Bell) Rung() bool { return len(b.c) > 0 }
+func (b *Bell) Rung() bool { return Native && b.ear.Load(vmem.Relaxed) == heard || len(b.c) > 0 }
 
 // Expect tells Doze which context the sleep is under.
 func (b *Bell) Expect(ctx context.Context) {
@@ -68,6 +89,12 @@ func (b *Bell) Doze() bool {
 
 // Park waits for an Unpark. If ctx ends first it returns ctx's error.
 func (b *Bell) Park(ctx context.Context) error {
+	if b.listened {
+		b.listened = false
+		if b.ear.Swap(deaf, vmem.Acquire) == heard { // pairs with Unpark
+			return nil
+		}
+	}
 	if b.simulated() {
 		return b.parker.Park(ctx)
 	}

@@ -4,13 +4,16 @@
 // goroutines that compute, that waits out their time slices, whereas a goroutine that
 // is woken runs next on its waker's processor.
 //
+// A [Spinner] judges a short spin for a goroutine that is running. A [Rally] judges whether
+// two that wait for each other over and over should both stay awake.
+//
 // A [List] has a word, whose two low bits are the list's own lock and a flag that says
 // it has waiters. The other bits are the structure's. With its state there, one
 // compare-and-swap both changes the state and learns that nobody need be woken.
 //
 // A goroutine that finds from the word, seen, that it must wait:
 //
-//	if spinner.Until(func() bool { return l.Word.Load(vmem.Relaxed) != seen }) {
+//	if rally.Await(items, func() bool { return l.Word.Load(vmem.Relaxed) != seen }) {
 //		continue
 //	}
 //	w := l.Get()

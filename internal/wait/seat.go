@@ -15,6 +15,9 @@ type Seat[T any] struct {
 	taken   vmem.Uint32 // from before the flag is set until the waiter has read its Item
 	Durable bool        // as in [Spares]
 	Alone   bool        // calls of Sit never overlap a wait, so taken is not needed
+	Rally   *Rally      // the whole structure's, if it has one
+	Shift   uint8       // above this many bits, the word counts the items that did not pass by a seat
+	counted uint64      // that count, as Sit saw it
 	Waiter[T]
 }
 
@@ -40,13 +43,21 @@ func (s *Seat[T]) Sit(ctx context.Context, word *vmem.Uint64, seen, next uint64,
 		s.vacate()
 		return false
 	}
-	s.Expect(ctx)
+	if s.Rally != nil && s.Rally.Due(seen>>s.Shift) {
+		s.counted = seen >> s.Shift
+		s.Listen()
+	} else {
+		s.Expect(ctx)
+	}
 	return true
 }
 
 // Rise ends a wait that began with Sit, as [List.Finish] does one on a list.
 func (s *Seat[T]) Rise(ctx context.Context, word *vmem.Uint64, flag uint64, woken bool, item *T) (served bool, err error) {
 	if !woken {
+		if s.listened {
+			s.Rally.Until(s.counted, s.Rung)
+		}
 		if err = s.Park(ctx); err != nil && !withdrawFlag(word, flag) {
 			err = s.Park(context.Background()) // too late: whoever cleared the flag will wake it
 		}

@@ -18,30 +18,8 @@ const (
 	mostMisses = 10
 )
 
-// Until spins until done reports true, and reports whether it did. It gives up after a
-// few microseconds, and often at once. It is only a delay: done should make a Relaxed
-// load, and the caller look again properly. In a simulation done is never called.
-func (s *Spinner) Until(done func() bool) bool { return s.Every(1, done) }
-
-// Every is Until with the given pause before each look, to keep off a busy cache line.
-func (s *Spinner) Every(pause int, done func() bool) bool {
-	if !s.Due() {
-		return false
-	}
-	if !Crowded() {
-		for left := spinBudget; left > 0; left -= pause {
-			if vmem.Pause(pause); done() {
-				s.Paid()
-				return true
-			}
-		}
-	}
-	s.Missed()
-	return false
-}
-
-// Due counts a wait, and reports whether it should spin. It is for a caller with its own
-// way to spin, who then calls Paid or Missed. In a simulation it reports false.
+// Due counts a wait, and reports whether it should spin. The caller then calls Paid or
+// Missed. In a simulation it reports false.
 func (s *Spinner) Due() bool {
 	if !Native {
 		return false
@@ -66,4 +44,28 @@ func (s *Spinner) Missed() {
 	misses := s.misses.Load(vmem.Relaxed)
 	s.skip.Store(1<<misses-1, vmem.Relaxed)
 	s.misses.Store(min(misses+1, mostMisses), vmem.Relaxed)
+}
+
+// Contend spins for a lock until attempt reports true, and reports whether it did. It gives
+// up after a few microseconds, and often at once. The pause before each attempt doubles,
+// as each takes the cache line from the holder. In a simulation attempt is never called.
+//
+// It spins even if others want the processor, because they are likely to want the lock
+// too. And one success forgets every miss: a holder that was preempted says nothing of
+// the next, while a lock at which nobody spins keeps only one processor busy.
+func (s *Spinner) Contend(pause int, attempt func() bool) bool {
+	if !s.Due() {
+		return false
+	}
+	for left := spinBudget; left > 0; pause = min(2*pause, left) {
+		if vmem.Pause(pause); attempt() {
+			if s.misses.Load(vmem.Relaxed) > 0 {
+				s.misses.Store(0, vmem.Relaxed)
+			}
+			return true
+		}
+		left -= pause
+	}
+	s.Missed()
+	return false
 }

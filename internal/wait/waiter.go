@@ -22,7 +22,7 @@ func NewWaiter[T any](durable bool) *Waiter[T] {
 // Next returns the waiter behind w, on a locked list or among those popped with it.
 func (w *Waiter[T]) Next() *Waiter[T] { return w.next.Get() }
 
-// Woken reports whether parking would return at once. It is a hint for [Spinner.Until].
+// Woken reports whether parking would return at once. It is a hint, for a spin.
 func (w *Waiter[T]) Woken() bool { return w.Rung() }
 
 // Wake wakes w, which may be nil, and those popped with it. Unlock the list first.

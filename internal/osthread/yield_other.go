@@ -1,0 +1,6 @@
+//go:build !linux
+
+package osthread
+
+// Yield does nothing where package syscall has no way to yield.
+func Yield() {}
