@@ -24,7 +24,7 @@ type pacer struct {
 // Times are in units of vmem.Pause, about 25 ns.
 const (
 	lineTrip    = 8   // for a cache line to go to another core and back
-	longestAway = 96  // makes that a small part of the time
+	longestAway = 160 // makes that a small part of the time
 	standBack   = 512 // for a rival to park and wake some dozens of times
 
 	// A stream is at least this many items in one absence.

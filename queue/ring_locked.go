@@ -62,6 +62,9 @@ func (q *Ring[T]) drain(h position, ready int, buf []T) (n int, producers *wait.
 	if !q.head.TryLock(h) {
 		return 0, nil
 	}
+	if len(buf) == 1 && h&(stocked|parked) == 0 {
+		ready = q.slots.preview(h, ready, &buf[0])
+	}
 	n = min(ready, len(buf))
 	q.slots.read(h, buf[:n])
 	if h&parked != 0 {

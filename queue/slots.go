@@ -111,18 +111,42 @@ func (s *slots[T]) clear(p position, n int) {
 	vmem.ClearAll(s.items[:n-len(first)])
 }
 
-// preparedBytes is half of a small first-level cache.
-const preparedBytes = 16 << 10
+// An end that moves single items fetches the cache lines of many together, where each
+// item's atomic update would otherwise wait for its line alone.
+const (
+	fetchedBytes = 16 << 10 // half of a small first-level cache
+	smallestLine = 64
+)
 
-// prepare readies up to n free slots from p on for a producer of single items, and
-// returns how many. Writing to them all now fetches their cache lines together,
-// where each item's atomic update would otherwise wait for its line alone.
+// worthFetching returns how many of n slots to fetch, which may be none.
+func (s *slots[T]) worthFetching(n int) int {
+	if size := int(unsafe.Sizeof(*s.blank)); n > 2 && size > 0 && size <= pad.Size {
+		return min(n, fetchedBytes/size)
+	}
+	return 0
+}
+
+// prepare fetches up to n free slots from p on, by writing to them, and returns how many
+// the producer may count on.
 //
 //go:nosplit
 func (s *slots[T]) prepare(p position, n int) int {
-	if size := int(unsafe.Sizeof(*s.blank)); n > 2 && size > 0 && size <= pad.Size {
-		n = min(n, preparedBytes/size)
-		s.clear(p, n)
+	if some := s.worthFetching(n); some > 0 {
+		s.clear(p, some)
+		return some
+	}
+	return n
+}
+
+// preview is prepare for a consumer, and reads items into *scratch.
+//
+//go:nosplit
+func (s *slots[T]) preview(p position, n int, scratch *T) int {
+	if some := s.worthFetching(n); some > 0 {
+		for i := 0; i < some; i += max(1, smallestLine/max(1, int(unsafe.Sizeof(*scratch)))) {
+			s.at(p + steps(i)).CopyTo(scratch)
+		}
+		return some
 	}
 	return n
 }

@@ -74,6 +74,9 @@ func (q *SPSC[T]) take(ctx context.Context, buf []T, m mode) (int, *wait.Waiter[
 				return 0, &q.tail.seat.Waiter, nil
 			}
 		}
+		if len(buf) == 1 && ready > 2 {
+			ready = q.slots.preview(h, ready, &buf[0])
+		}
 		q.head.allow(h&^flags, ready, len(buf))
 	}
 	n := min(ready, len(buf))
