@@ -16,6 +16,7 @@ import (
 type pacer struct {
 	off       bool
 	cramped   bool        // the queue is so small that most calls park
+	roomy     bool        // or so large that two absences will not fill it
 	away      int         // how long to stay away, in units of vmem.Pause
 	dry       vmem.Uint64 // the complement of where the other end last had nothing to offer
 	few, none wait.Spinner
@@ -24,7 +25,7 @@ type pacer struct {
 // Times are in units of vmem.Pause, about 25 ns.
 const (
 	lineTrip    = 8   // for a cache line to go to another core and back
-	longestAway = 160 // makes that a small part of the time
+	longestAway = 96  // makes that a small part of the time
 	standBack   = 512 // for a rival to park and wake some dozens of times
 
 	// A stream is at least this many items in one absence.
@@ -36,6 +37,7 @@ const (
 func (p *pacer) init(capacity int) {
 	p.away = min(capacity/4, longestAway)
 	p.off = !wait.Native || p.away < 4*lineTrip
+	p.roomy = capacity >= 8*longestAway
 	p.cramped = capacity <= 2*streamItems
 }
 
@@ -68,13 +70,17 @@ func (p *pacer) look(other *vmem.Uint64, from position) {
 		return
 	}
 	vmem.Pause(p.away)
+	gain := distance(seen, other.Load(vmem.Relaxed))
 	// If the other end is much the slower, this one mostly waits, which is for a spare processor.
-	if gain := distance(seen, other.Load(vmem.Relaxed)); gain < streamItems || gain < int64(p.away/2) && wait.Crowded() {
+	if gain < streamItems || gain < int64(p.away/2) && wait.Crowded() {
 		spinner.Missed()
 		return
 	}
 	p.few.Paid()
 	p.none.Paid()
+	if p.roomy && gain >= int64(p.away/2) {
+		vmem.Pause(p.away) // so fast a stream loses most by a look
+	}
 }
 
 // giveWay follows a race for an end's word that was lost at seen, and reports whether

@@ -37,8 +37,8 @@ var invitation atomic.Int64
 const (
 	stealTime   = 200 * time.Microsecond // ample for an idle processor to take the partner
 	longestWait = stealTime / 6          // rarer waits leave the scheduler time to do that unasked
-	firstRest   = time.Millisecond       // of parking before a rally, times four for each miss
-	mostRests   = 4
+	firstRest   = time.Millisecond       // of parking before a rally, doubled for each miss
+	mostRests   = 8
 
 	waitsPerReading = 32
 	waitsPerRally   = 1 << 17 // after which the pace is out of date
@@ -102,7 +102,7 @@ func (r *Rally) review(now time.Duration, unwaited uint64, crowded func(now time
 	case passed == 0 || elapsed > longestWait*time.Duration(waits-r.markWaits.Load()):
 	case isNew && age < 2*stealTime:
 		credit = r.begin(elapsed, passed, longestWait) // the partner is running already
-	case elapsed < firstRest<<(2*r.misses.Load()) || age < firstRest:
+	case elapsed < firstRest<<r.misses.Load() || age < firstRest:
 		return
 	case crowded(now, 1): // not counting the partner
 		r.missed()

@@ -45,7 +45,7 @@ func TestRallyLastsOnlyWhileItPays(t *testing.T) {
 		{"twice as fast", µs, µs / 2, 0, 0.95, 1},
 		{"with long work", 20 * µs, 10 * µs, 0, 0.95, 1},
 		{"slower", µs, 2 * µs, 0, 0.0001, 0.01},
-		{"at a rate that is set elsewhere", 10 * µs, 10 * µs, 0, 0.0001, 0.02},
+		{"at a rate that is set elsewhere", 10 * µs, 10 * µs, 0, 0.0001, 0.03},
 		{"at a trickle", 100 * µs, 50 * µs, 0, 0, 0},
 		{"beside one goroutine that wants a processor", µs, µs / 2, 1, 0.0001, 0.01},
 		{"beside several", µs, µs / 2, 2, 0, 0},
