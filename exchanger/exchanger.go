@@ -67,7 +67,7 @@ func (x *Exchanger[T]) Exchange(ctx context.Context, v T) (got T, err error) {
 
 // await sleeps until an offer at the first slot is answered or ctx ends.
 func (x *Exchanger[T]) await(ctx context.Context, mine *offer[T]) (got T, err error) {
-	if x.rally.Due(0) {
+	if x.rally.Due(1, 0) {
 		x.rally.Until(0, func() bool { return mine.state.Load(vmem.Relaxed) != 0 })
 	}
 	if mine.state.Load(vmem.Acquire) != 0 { // pairs with answer

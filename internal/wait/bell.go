@@ -56,7 +56,7 @@ func (b *Bell) Unpark() {
 	}
 }
 
-// Listen takes the place of Expect, for a caller that will spin on Rung before it parks.
+// Listen is for a caller that will spin on Rung before it parks. Doze then reports false.
 func (b *Bell) Listen() {
 	b.direct, b.listened = false, true
 	b.ear.Store(listening, vmem.Relaxed)

@@ -45,17 +45,22 @@ const (
 	roundsPerYield  = 8
 )
 
-// Due counts a wait, and reports whether it should begin with Until. The caller says how
-// many items have passed so far without a wait.
-func (r *Rally) Due(unwaited uint64) bool {
+// Due counts some waits, and reports whether the latest should begin with Until. The caller
+// says how many items have passed so far without a wait.
+func (r *Rally) Due(waits int64, unwaited uint64) bool {
 	if !Native {
 		return false
 	}
-	if r.waits.Add(1)%waitsPerReading == 0 || r.invitation.Load() != invitation.Load() {
+	if r.waits.Add(waits)%waitsPerReading < waits || r.invited() {
 		r.review(clock(), unwaited, takeCensus)
 	}
 	return r.credit.Load() > 0
 }
+
+// resting reports whether Due can be put off, to count many waits at once.
+func (r *Rally) resting() bool { return r.credit.Load() <= 0 && !r.invited() }
+
+func (r *Rally) invited() bool { return r.invitation.Load() != invitation.Load() }
 
 // Until spins until done reports true or the rally is over, and reports which. It is only
 // a delay: done should make a Relaxed load, and the caller look again properly.
@@ -76,7 +81,7 @@ func (r *Rally) Until(unwaited uint64, done func() bool) bool {
 // Await is Due and Until, for a caller that counts all its items, waited for or not.
 func (r *Rally) Await(items uint64, done func() bool) bool {
 	unwaited := items - uint64(r.waits.Load())
-	return r.Due(unwaited) && r.Until(unwaited, done)
+	return r.Due(1, unwaited) && r.Until(unwaited, done)
 }
 
 // review keeps the accounts, and begins or ends a rally.

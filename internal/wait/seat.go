@@ -17,6 +17,7 @@ type Seat[T any] struct {
 	Alone   bool        // calls of Sit never overlap a wait, so taken is not needed
 	Rally   *Rally      // the whole structure's, if it has one
 	Shift   uint8       // above this many bits, the word counts the items that did not pass by a seat
+	untold  int64       // waits that Rally has yet to count
 	counted uint64      // that count, as Sit saw it
 	Waiter[T]
 }
@@ -43,13 +44,20 @@ func (s *Seat[T]) Sit(ctx context.Context, word *vmem.Uint64, seen, next uint64,
 		s.vacate()
 		return false
 	}
-	if s.Rally != nil && s.Rally.Due(seen>>s.Shift) {
-		s.counted = seen >> s.Shift
-		s.Listen()
-	} else {
-		s.Expect(ctx)
+	s.Expect(ctx)
+	if Native && s.Rally != nil {
+		if s.untold++; s.untold == waitsPerReading || !s.Rally.resting() {
+			s.tellRally(seen)
+		}
 	}
 	return true
+}
+
+func (s *Seat[T]) tellRally(seen uint64) {
+	if s.counted = seen >> s.Shift; s.Rally.Due(s.untold, s.counted) {
+		s.Listen()
+	}
+	s.untold = 0
 }
 
 // Rise ends a wait that began with Sit, as [List.Finish] does one on a list.
