@@ -1,8 +1,11 @@
 package wait
 
 import (
+	"context"
 	"testing"
 	"time"
+
+	"github.com/viewfront/viewfront/vmem"
 )
 
 // A match plays a Rally against a made-up clock and census.
@@ -87,5 +90,35 @@ func TestRallyEndsWhenTheClockStandsStill(t *testing.T) {
 	}
 	if m.review(time.Duration(m.markTime.Load()), 0, nil); m.credit.Load() > 0 {
 		t.Error("a waiter in a synctest bubble would spin for ever")
+	}
+}
+
+// A seat's waiter that stays awake is served once, or cancelled, wherever its rally ends.
+func TestSeatLosesNothingInARally(t *testing.T) {
+	const occupied = 1 << Bits
+	var word vmem.Uint64
+	seat := Seat[int]{Rally: new(Rally)}
+	for round := 1; round <= 2000; round++ {
+		seat.Rally.markTime.Store(int64(clock()))
+		seat.Rally.credit.Store(int64(round%20) * int64(time.Microsecond))
+		ctx, cancel := context.WithCancel(t.Context())
+		if !seat.Sit(ctx, &word, 0, occupied, nil) {
+			t.Fatalf("round %d: the seat is still taken", round)
+		}
+		gave := make(chan bool)
+		go cancel()
+		go func() {
+			popped := word.CompareAndSwap(occupied, 0, vmem.Acquire, vmem.Relaxed)
+			if popped {
+				seat.Item.Set(round)
+				seat.Serve()
+			}
+			gave <- popped
+		}()
+		var got int
+		served, err := seat.Rise(ctx, &word, occupied, seat.Doze(), &got)
+		if want := <-gave; served != want || (err == nil) != want || want && got != round {
+			t.Fatalf("round %d: given: %v; got %d, %v, %v", round, want, got, served, err)
+		}
 	}
 }
