@@ -166,7 +166,8 @@ func (c *Check) ownSearch() sim.Options {
 // options completes o with what holds for all of the check's searches.
 func (c *Check) options(o sim.Options) sim.Options {
 	o.Model, o.MaxSteps, o.OrdinaryGo = c.model, c.config.MaxSteps, c.config.OrdinaryGo
-	o.NoSymmetry = c.settings.NoSymmetry || c.config.Collect != nil // which is promised the full counts
+	o.EveryRetry = c.config.Collect != nil // which is promised the full counts
+	o.NoSymmetry = c.settings.NoSymmetry || o.EveryRetry
 	o.Reorder, o.Lessons, o.Keep = c.reorder(c.changes), &c.lessons, c.settings.Keep && !c.config.OrdinaryGo
 	o.Leaks, o.Slack = leakPolicies[c.settings.Leaks], c.settings.EffectiveSlack()
 	return o

@@ -42,7 +42,7 @@ func onPointer(t *Thread, p *unsafe.Pointer, op graph.Op, expected, operand unsa
 func (t *Thread) onCell(a *access, op *graph.Op, why string) value {
 	_ = *(*byte)(a.address) // a nil cell panics in its own thread, as it would natively
 	entry := t.Enter()
-	if entry.outermost() {
+	if a.direct = entry.outermost(); a.direct {
 		t.checkOrders(op)
 		Uses(uintptr(a.address), 1, op.Kind == graph.Write || op.Apply != 0)
 		if op.Kind == graph.Read {

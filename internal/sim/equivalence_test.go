@@ -99,7 +99,7 @@ func (m *randomMemory) run(t *thread, code []instruction) {
 // does not join, so that executions in which threads stay blocked count too.
 func (p randomProgram) executions(t *testing.T, o sim.Options) map[string]int {
 	seen := map[string]int{}
-	o.OrdinaryGo = true
+	o.OrdinaryGo, o.EveryRetry = true, true
 	result := sim.Explore(t.Context(), o, func(main *thread) {
 		m, run, ticks := new(randomMemory), main.Run(), len(p[0])%2
 		run.OnIdle(func() bool {

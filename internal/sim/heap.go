@@ -104,6 +104,7 @@ func refillHook(size uintptr) unsafe.Pointer {
 	t.room = room{chunk, t.room.chunks + 1}
 	local.Next, local.End = chunk.Start+size, chunk.End
 	t.loop.changeChunk(chunk.Start, chunk.End)
+	t.private = chunk.Start
 	if t.scope != nil {
 		t.scope.memory = append(t.scope.memory, extent{chunk.Start, chunk.End})
 	}

@@ -217,6 +217,17 @@ func (t *Thread) loopPoint(operands uint64) {
 	}
 }
 
+// describeRound tells the search what it may assume of op, a read in a loop.
+func (t *Thread) describeRound(op *graph.Op) {
+	op.Touched = int(t.retouched) < t.steps-1
+	op.Retry = t.pointed != t.steps
+	if gate.Linked {
+		op.Repeats = !t.run.shadow.mayRace(t, uintptr(t.access.address))
+	} else {
+		op.Repeats = op.FailOrder == Relaxed && !t.run.mixes() // it may go on to read ordinary variables unseen
+	}
+}
+
 // endRound deals with a round that has changed nothing, and reports whether t blocked.
 func (t *Thread) endRound(last *mark, state frames.State) bool {
 	l, then := &t.loop, last.counts

@@ -33,6 +33,7 @@ type access struct {
 	address           unsafe.Pointer
 	shape             shape
 	signed            bool
+	direct            bool // it is the program's own, and no part of a simulated object's operation
 	expected, operand unsafe.Pointer
 	initial           unsafe.Pointer // of a boxed cell
 }

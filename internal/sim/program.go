@@ -26,6 +26,9 @@ func (p program) Next(id graph.Thread, op *graph.Op) error {
 	if op.IsAccess() {
 		p.memory.resolve(t, op)
 	}
+	if op.Kind == graph.Read && t.loop.marked && t.access.direct {
+		t.describeRound(op)
+	}
 	return p.err
 }
 

@@ -203,6 +203,21 @@ func (s *shadow) check(t *Thread, address, size uintptr, now record) *record {
 	return nil
 }
 
+// mayRace reports whether an atomic read by t races with an earlier write, unless it acquires that.
+func (s *shadow) mayRace(t *Thread, address uintptr) bool {
+	for n := *s.listAt(address&^(granule-1), address) &^ hasCell; n != 0; n = s.records[n].next {
+		if old := &s.records[n]; old.kind == PlainWrite && !t.follows(old) {
+			return true
+		}
+	}
+	return false
+}
+
+// follows reports whether an earlier access happens before t's next one.
+func (t *Thread) follows(old *record) bool {
+	return old.thread == t.id || t.steps > 0 && t.run.g.Seen(t.last, old.thread) > int(old.index)
+}
+
 // overwrite is check for a write that nothing can race with.
 func (s *shadow) overwrite(r *Run, address, size uintptr) {
 	for base := address &^ (granule - 1); base < address+size; base += granule {
@@ -224,8 +239,8 @@ func (s *shadow) enter(t *Thread, address uintptr, first *list, now record) *rec
 			link = &old.next
 			continue
 		}
-		ordered := old.thread == now.thread || t.steps > 0 && t.run.g.Seen(t.last, old.thread) > int(old.index)
 		conflict := old.conflicts(now.kind, now.blank)
+		ordered := t.follows(old)
 		switch {
 		case !ordered && conflict:
 			return old
@@ -247,7 +262,7 @@ func (s *shadow) enter(t *Thread, address uintptr, first *list, now record) *rec
 			link = &old.next
 		}
 	}
-	if !now.kind.atomic() && (t.loop.watches(address) || !t.loop.marked) {
+	if !now.kind.atomic() && address-t.private >= gate.Hooks.Next-t.private {
 		t.retouched = min(t.retouched, touched)
 	}
 	now.next = head

@@ -71,6 +71,8 @@ type Options struct {
 	Preemptions int // for Bounded
 	// NoSymmetry has twin threads searched as if they differed: see [Thread.GoTwin].
 	NoSymmetry bool
+	// EveryRetry keeps the executions that search.Config.Retries leaves out.
+	EveryRetry bool
 
 	// Claim divides the search: see search.Config.
 	Claim func(unit int) bool
@@ -218,7 +220,7 @@ func takeRuntime() (free func()) {
 }
 
 func (e *exploration) config() search.Config {
-	c := search.Config{Model: e.Model, MaxSteps: e.MaxSteps, Symmetry: !e.NoSymmetry, Claim: e.Claim, Progress: e.Progress, Enough: e.Enough}
+	c := search.Config{Model: e.Model, MaxSteps: e.MaxSteps, Symmetry: !e.NoSymmetry, Retries: !e.EveryRetry, Claim: e.Claim, Progress: e.Progress, Enough: e.Enough}
 	if c.MaxSteps == 0 {
 		c.MaxSteps = DefaultMaxSampleSteps
 		if e.Search == Exhaustive || e.Search == Interleaving || e.Search == Bounded || e.Search == Estimate {

@@ -261,13 +261,13 @@ func TestFailedCASChangesStateOutOfSight(t *testing.T) {
 
 func TestWaiterOnADiscardedExecution(t *testing.T) {
 	result := wantVerdict(t, sim.Options{}, sim.Verified, "", func(t *thread) {
-		var flag vmem.Bool
+		var flag, other vmem.Bool
 		var done uint32
 		parallel(t, func(t *thread) {
 			sim.AwaitEqual(t, &done, 1, acq, "the spinner")
 		}, func(t *thread) {
 			var b vmem.Backoff
-			for !flag.Load(vmem.Relaxed) {
+			for !flag.Load(vmem.Relaxed) && !other.Load(vmem.Relaxed) {
 				b.Spin()
 			}
 			sim.Store(t, &done, 1, rel)

@@ -85,7 +85,9 @@ func (t *Thread) apply() bool {
 		r.diverged(t)
 		return false
 	}
-	t.advance(id, e)
+	if t.advance(id, e); e.Echo {
+		return false
+	}
 	t.result.word = e.Value
 	if e.IsAccess() {
 		r.memory.apply(t, id, e)
@@ -104,7 +106,9 @@ func (t *Thread) apply() bool {
 }
 
 func (t *Thread) advance(id graph.ID, e *graph.Event) {
-	t.steps++
+	if t.steps++; e.Kind != graph.Read {
+		t.private = t.allocatedTo
+	}
 	t.points, t.hinted = 0, 0
 	t.retouched = int32(t.steps)
 	t.last, t.serial = id, e.Serial

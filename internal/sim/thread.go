@@ -61,12 +61,14 @@ type threadState struct {
 	steps   int      // events applied
 	last    graph.ID // the latest of them
 	serial  uint64   // and its Serial
+	pointed int      // those before the latest Point, which the search must not move a load past
 	atPhase int      // those before the present phase
 
 	points, hinted int     // loop points and hints since the latest event
 	accesses       uint32  // that have been checked for races
 	unseen         int     // plain accesses since the latest event
 	allocatedTo    uintptr // where its allocations had got to at that event
+	private        uintptr // from here on, they are newer than every event but its reads
 	// Of what those touched, t had touched all before, no longer ago than this step.
 	retouched int32
 	offers    map[uint64]int
@@ -110,7 +112,10 @@ type Token struct{ after Point }
 func (t *Thread) Run() *Run { return t.run }
 
 // Point returns where t stands.
-func (t *Thread) Point() Point { return Point{t.id, t.steps} }
+func (t *Thread) Point() Point {
+	t.pointed = t.steps
+	return Point{t.id, t.steps}
+}
 
 // Go starts f as a new thread.
 func (t *Thread) Go(f func()) *Thread { return t.GoTwin(f, false) }

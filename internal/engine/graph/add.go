@@ -24,16 +24,25 @@ func (g *Graph) allocate(t Thread, op *Op) ID {
 }
 
 // AddRead adds a read by t of the given write.
-func (g *Graph) AddRead(t Thread, op *Op, write ID) ID {
+func (g *Graph) AddRead(t Thread, op *Op, write ID) ID { return g.addRead(t, op, write, false) }
+
+// AddConfirmation is AddRead for a comparison that may succeed only on the write that t has just loaded.
+func (g *Graph) AddConfirmation(t Thread, op *Op, write ID) ID { return g.addRead(t, op, write, true) }
+
+func (g *Graph) addRead(t Thread, op *Op, write ID, confirms bool) ID {
 	id := g.allocate(t, op)
 	e, w := &g.events[id], &g.events[write]
 	e.From, e.Value = write, w.Value
-	if !e.Succeeds(w.Value) {
+	switch {
+	case !e.Succeeds(w.Value):
 		e.Order = e.FailOrder
 		if e.Wait {
 			e.Next, e.Awaited = Block, e.Index
 		}
+	case confirms && write != g.events[g.Last(t)].From:
+		e.Order, e.Echo, e.Next, e.Awaited = e.FailOrder, true, Block, e.Index-1
 	}
+	e.Confirms, e.Sealed = confirms, confirms && g.Last(t) == id-1
 	if w.Thread != t && w.Thread != NoThread {
 		e.porf = g.include(e.porf, w, w.porf)
 	}
@@ -50,6 +59,9 @@ func (g *Graph) AddWrite(t Thread, op *Op, position int) ID {
 	id := g.allocate(t, op)
 	e := &g.events[id]
 	e.position, e.slot = int32(position), g.slot(e.Loc, t)
+	if writes := g.locations[e.Loc].writes; !e.Exclusive {
+		e.racing = position < len(writes) || !g.Causes(writes[position-1], id)
+	}
 	if e.Order.carriesViews() {
 		e.head = g.releaseHead(id)
 	}

@@ -33,8 +33,6 @@ type Event struct {
 	Stamp  ID     // orders events by when they were first added
 	Serial uint64 // never reused, unlike an ID
 
-	// Futile is the search's note that the thread's next comparison blocks it if it fails.
-	Futile  int32
 	Awaited int32 // with Next: the thread to Join, or the first event of a Block
 	// Next remembers what the thread was found to do after this event, which
 	// depends on nothing that can change while the event is in the graph.
@@ -42,6 +40,12 @@ type Event struct {
 	Exposed bool // with Next: the Block is Touched
 	// Stale marks a read that chose an already overwritten write.
 	Stale bool
+	// Confirms marks a read from AddConfirmation. Sealed says that no event was added between it
+	// and its load, and Echo that it found its value in another write, which blocks the thread.
+	Confirms, Sealed, Echo bool
+
+	racing      bool   // a write that did not have all earlier ones in its past
+	fingerprint uint64 // or zero
 
 	success   Order // the order asked for, should the read be revisited
 	position  int32 // of a write, in modification order
@@ -55,6 +59,9 @@ type Event struct {
 	follower  ID    // the newest event that synchronises with this one
 	sibling   ID    // the next older event with the same From
 }
+
+// Updates is Op.Updates, except for an echo.
+func (e *Event) Updates(v uint64) bool { return !e.Echo && e.Op.Updates(v) }
 
 // Accesses lists one thread's accesses to one location, in program order.
 type Accesses struct {

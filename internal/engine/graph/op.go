@@ -88,7 +88,9 @@ type Op struct {
 	Narrow    bool     // arithmetic wraps at 32 bits
 	Wait      bool     // a read whose condition fails blocks the thread
 	Reveals   bool     // a read whose condition fails tells its thread the value, and not only that it failed
-	Touched   bool     // a Block after plain accesses, since the latest event, that others may yet race with
+	Touched   bool     // a Block, or a read, after plain accesses since the latest event that others may yet race with
+	Repeats   bool     // a read in a loop; it races with nothing, and its write matters only for its value and its view
+	Retry     bool     // a comparison in a loop, down to which a load just before it may be moved
 	Exclusive bool     // the write of an update
 	Forced    bool     // a Choose whose Value the program has settled; a script may say otherwise
 	Rare      bool     // a Choose that samples should mostly answer with zero

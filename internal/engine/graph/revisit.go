@@ -173,10 +173,10 @@ func (g *Graph) Restore(mark int) {
 // Reread adds again a read that Cut set aside, now reading write.
 func (g *Graph) Reread(read, write ID) ID {
 	old := &g.events[read]
-	op, stamp := old.Op, old.Stamp
+	op, stamp, sealed := old.Op, old.Stamp, old.Sealed
 	op.Order = old.success
-	id := g.AddRead(old.Thread, &op, write)
-	g.events[id].Stamp = stamp
+	id := g.addRead(old.Thread, &op, write, old.Confirms)
+	g.events[id].Stamp, g.events[id].Sealed = stamp, sealed
 	g.events[write].revisited = id
 	return id
 }

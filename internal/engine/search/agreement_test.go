@@ -1,6 +1,7 @@
 package search_test
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"maps"
@@ -19,12 +20,12 @@ var (
 )
 
 // eachProgram runs compare on random programs, which take turns at the models.
-func eachProgram(t *testing.T, extra int, compare func(p *toy, c search.Config) error) {
+func eachProgram(t *testing.T, extra int, compare func(p *toy, c search.Config) error, favoured ...int) {
 	const mostRuns = 3000
 	skipped := 0
 	for i := range uint64(*programs) {
 		seed := *firstSeed + i
-		p, description := generate(seed, *size+extra)
+		p, description := generate(seed, *size+extra, favoured)
 		c := search.Config{Model: model.Model(max(0, int(seed%7)-2)), MaxSteps: 2000}
 		tooLarge := false
 		c.Enough = func(s search.Stats) bool {
@@ -72,8 +73,33 @@ func once(executions map[string]int) map[string]int {
 func TestExhaustiveAgreesWithInterleaving(t *testing.T) {
 	eachProgram(t, 0, func(p *toy, c search.Config) error {
 		want := p.must(search.Interleaving(t.Context(), p, c))
-		return differences(p.must(search.Exhaustive(t.Context(), p, c)), want)
+		races := p.races
+		got := p.must(search.Exhaustive(t.Context(), p, c))
+		return cmp.Or(differences(got, want), differences(p.races, races))
 	})
+}
+
+func TestConfirmingLosesNoOutcomeAndNoRace(t *testing.T) {
+	var full, reduced int64
+	eachProgram(t, 0, func(p *toy, c search.Config) error {
+		p.byOutcome = true
+		all, err := search.Exhaustive(t.Context(), p, c)
+		outcomes, races := once(p.shapes), p.races
+		c.Retries = true
+		for _, c.Symmetry = range []bool{true, false} {
+			some, again := search.Exhaustive(t.Context(), p, c)
+			if err := cmp.Or(err, again, differences(once(p.shapes), outcomes), differences(p.races, races)); err != nil {
+				return fmt.Errorf("symmetry %t: %w", c.Symmetry, err)
+			}
+			if !c.Symmetry {
+				full, reduced = full+all.Executions+all.Discarded, reduced+some.Executions+some.Discarded
+			}
+		}
+		return nil
+	}, retryToggle, retryTouching, retryTouching, tryIncrement, claimAndTouch)
+	if reduced >= full {
+		t.Errorf("%d runs became %d", full, reduced)
+	}
 }
 
 func TestSymmetryLosesNoExecution(t *testing.T) {
@@ -98,7 +124,7 @@ func TestSymmetryLosesNoExecution(t *testing.T) {
 
 func TestUnitsAddUp(t *testing.T) {
 	eachProgram(t, 1, func(p *toy, c search.Config) error {
-		c.Symmetry = p.ticks == 0
+		c.Symmetry, c.Retries = p.ticks == 0, true
 		want, got := p.must(search.Exhaustive(t.Context(), p, c)), map[string]int{}
 		for part := range 2 {
 			c.Claim = func(unit int) bool { return unit%2 == part }

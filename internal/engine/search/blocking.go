@@ -38,6 +38,9 @@ func (m *machine) missedWrite(t graph.Thread) bool {
 		if e.Kind != graph.Read {
 			continue
 		}
+		if e.Echo {
+			return true
+		}
 		for _, later := range g.Writes(e.Loc)[g.Position(e.From)+1:] {
 			w := g.Event(later)
 			if kind, since := m.state(w.Thread); kind != graph.Block || w.Index < since {

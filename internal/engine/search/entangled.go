@@ -34,6 +34,12 @@ func (m *machine) wakeIntruded(overlook func(graph.ID) bool) bool {
 		}
 		if id := m.intruder(m.g.Events(t), int(since), overlook); id != graph.None {
 			cause := m.g.Event(id)
+			// A revisit must not keep a load and drop its confirmation, if that was cut short.
+			if rest := m.g.Events(cause.Thread)[cause.Index+1:]; len(rest) > 0 {
+				if e := m.g.Event(rest[0]); e.Sealed && !e.Echo && (e.Updates(e.Value) || e.Next == graph.Block) {
+					cause = e
+				}
+			}
 			m.g.AddLocal(t, &graph.Op{Kind: graph.Wake, Value: uint64(cause.Thread), Operand: uint64(cause.Index) + 1})
 			return true
 		}
@@ -66,7 +72,7 @@ func (m *machine) intruder(events []graph.ID, since int, overlook func(graph.ID)
 				}
 				inside := opened < rank && rank < closed || overwrites && g.Event(id).Kind == graph.Write
 				// The order of users differs between workers, and stamps do not.
-				if inside && !overlook(id) && (found == graph.None || g.Event(id).Stamp < g.Event(found).Stamp) {
+				if inside && !g.Event(id).Echo && !overlook(id) && (found == graph.None || g.Event(id).Stamp < g.Event(found).Stamp) {
 					found = id
 				}
 			}

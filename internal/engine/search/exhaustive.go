@@ -42,7 +42,7 @@ type exhaustive struct {
 func newExhaustive(ctx context.Context, p Program, c Config) *exhaustive {
 	s := &exhaustive{machine: newMachine(ctx, p, c), inUnit: c.Claim == nil, unitShare: staticUnit}
 	if s.impatient = true; s.dynamic != nil {
-		s.unitShare = dynamicUnit
+		s.unitShare, s.fruitless = dynamicUnit, fruitless{}
 	}
 	return s
 }
@@ -117,7 +117,7 @@ func (s *exhaustive) end(end ending) error {
 
 // drop abandons a graph straight after a round that led nowhere.
 func (s *exhaustive) drop() error {
-	if s.inUnit || s.claim() {
+	if (s.inUnit || s.claim()) && !s.recalled {
 		s.stats.Dropped++
 	}
 	return nil
@@ -153,14 +153,20 @@ func (s *exhaustive) branch(t graph.Thread, cursor int, sp span) (err error) {
 func (s *exhaustive) read(t graph.Thread, op *graph.Op, cursor int, sp span) error {
 	g := s.g
 	newest, n := len(g.Writes(op.Loc))-1, s.choices(t, op)
+	confirms := s.confirms(t, op)
 	var write graph.Op
 	for i := range n {
 		source := g.Writes(op.Loc)[newest-i]
 		// A stale read is never revisited, so it is of use only if it can stay.
-		if i > 0 && s.dynamic != nil && (s.blocks(t, op, source) || !g.KeepsDeferrals(t, source) || s.overtakesTwin(op, source)) {
+		if i > 0 && s.dynamic != nil && (s.blocks(op, source) || !g.KeepsDeferrals(t, source) || s.overtakesTwin(op, source)) {
 			continue
 		}
-		id := g.AddRead(t, op, source)
+		var id graph.ID
+		if confirms {
+			id = g.AddConfirmation(t, op, source)
+		} else {
+			id = g.AddRead(t, op, source)
+		}
 		g.Event(id).Stale = i > 0
 		if i == 0 && s.dynamic != nil {
 			if early, err := s.tooEarly(t, id); err != nil {
@@ -241,6 +247,9 @@ func (s *exhaustive) write(t graph.Thread, op *graph.Op, cursor int, sp span) er
 // revisit explores the graphs in which an earlier read sees t's new write.
 func (s *exhaustive) revisit(t graph.Thread, writer graph.Writer, op *graph.Op, read graph.ID, sp span) error {
 	g := s.g
+	if s.lost(g.Event(read)) {
+		return nil
+	}
 	mark := g.Cut(writer, read)
 	low, high := s.places(t, op)
 	r := g.Event(read)
@@ -265,13 +274,13 @@ func (s *exhaustive) reread(read, write graph.ID, sp span) (err error) {
 	g := s.g
 	r, newest := g.Event(read), g.Newest(write)
 	switch {
-	case s.dynamic != nil && newest && !r.Succeeds(g.Event(write).Value):
+	case s.dynamic != nil && newest && !r.Confirms && !r.Succeeds(g.Event(write).Value):
 		// The thread would most likely wait. Let it read later, when it need not.
 		g.Defer(read, write)
 		if err = s.regroup(sp); err == nil {
 			g.Undefer()
 		}
-	case newest || !s.blocks(r.Thread, &r.Op, write) && !s.overtakesTwin(&r.Op, write):
+	case newest || !s.blocks(&r.Op, write) && !s.overtakesTwin(&r.Op, write):
 		id := g.Reread(read, write)
 		if g.Event(id).Stale = !newest; s.checker.Allows(id) {
 			err = s.regroup(sp)

@@ -34,6 +34,9 @@ type machine struct {
 	// impatient has Enough asked in the middle of a long execution too.
 	impatient bool
 
+	fruitless fruitless // nil unless the search is exhaustive
+	recalled  bool      // the latest block came from there
+
 	op       graph.Op // the latest answer of next
 	asked    int64    // executions that had ended when Enough was last asked
 	reported time.Time
@@ -115,8 +118,7 @@ func (m *machine) next(t graph.Thread) (bool, error) {
 	case graph.Join:
 		*op = graph.Op{Kind: graph.Join, Value: uint64(awaited)}
 	default:
-		*op = graph.Op{}
-		if err := m.program.Next(t, op); err != nil {
+		if err := m.ask(t); err != nil {
 			return false, err
 		}
 		if op.Kind != graph.Done && op.Kind != graph.Block && op.Kind != graph.Join {

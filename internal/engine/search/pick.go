@@ -16,6 +16,9 @@ var errHopeless = errors.New("no execution extends this graph")
 // pick returns the thread to step, with its step in s.op, or NoThread if none can.
 // It also moves the cursor past the threads that never will.
 func (s *exhaustive) pick(cursor int) (graph.Thread, int, error) {
+	if t, err := s.pressOn(); t != graph.NoThread {
+		return t, cursor, err
+	}
 	schedule, postponed, promising, held := s.g.Schedule(), graph.NoThread, false, false
 	for i := cursor - len(s.underway); i < len(schedule); i++ {
 		var t graph.Thread
@@ -36,8 +39,8 @@ func (s *exhaustive) pick(cursor int) (graph.Thread, int, error) {
 		case postponed == graph.NoThread, !promising && s.hasNews(t, &s.op):
 			postponed, promising = t, s.hasNews(t, &s.op)
 		}
-		kind, since := s.state(t)
-		if kind == graph.Block && s.hopeless(t, since) {
+		kind, _ := s.state(t)
+		if kind == graph.Block && s.hopeless(s.g.Event(s.g.Last(t))) {
 			return t, cursor, errHopeless
 		}
 		if i == cursor && (kind == graph.Block || kind == graph.Done || !s.g.Active(t)) {
@@ -52,6 +55,29 @@ func (s *exhaustive) pick(cursor int) (graph.Thread, int, error) {
 		return graph.NoThread, cursor, ErrAsymmetric
 	}
 	return graph.NoThread, cursor, nil
+}
+
+// pressOn looks first at a thread that has just read other than the newest write of its time. If it
+// is hopeless the others need not be run, and a confirmation should come straight after its load.
+func (s *exhaustive) pressOn() (graph.Thread, error) {
+	g := s.g
+	if s.dynamic == nil || g.Size() == 0 {
+		return graph.NoThread, nil
+	}
+	e := g.Event(graph.ID(g.IDs() - 1))
+	if e.Kind != graph.Read || !e.Stale && g.Event(e.From).Stamp < e.Stamp && !e.Sealed {
+		return graph.NoThread, nil
+	}
+	t := e.Thread
+	switch ready, err := s.next(t); {
+	case err != nil:
+		return t, err
+	case e.Next == graph.Block && s.hopeless(e):
+		return t, errHopeless
+	case ready && s.confirms(t, &s.op) && !(s.Symmetry && s.awaitsTwin(t)):
+		return t, nil
+	}
+	return graph.NoThread, nil
 }
 
 // regroup goes on from a revisit. The threads that it left halfway go first, in the
@@ -79,42 +105,24 @@ func (s *exhaustive) premature(t graph.Thread, op *graph.Op) bool {
 	if s.delayOf(t) != nil {
 		return true
 	}
-	if op.Kind != graph.Read || op.If == graph.Always || op.Loc == graph.NoLoc {
+	if op.Kind != graph.Read || op.If == graph.Always {
 		return op.Yield
 	}
-	if op.Succeeds(s.newest(op.Loc)) {
+	if op.Succeeds(s.wouldRead(t, op)) {
 		return op.Yield && !op.Wait
 	}
-	return op.Yield || op.Wait || s.futile(t) || s.g.Deferred(t)
+	return op.Yield || op.Wait || s.g.Deferred(t)
 }
 
-// blocks reports whether t is known to block if its next step, op, reads source.
-func (s *exhaustive) blocks(t graph.Thread, op *graph.Op, source graph.ID) bool {
-	return !op.Succeeds(s.g.Event(source).Value) && (op.Wait || s.futile(t))
-}
-
-// futile reports whether t has been seen to block when its next comparison fails.
-// The note holds in one unit only: workers that claim different units must still
-// agree on the tree above them.
-func (s *exhaustive) futile(t graph.Thread) bool {
-	last := s.g.Last(t)
-	return last != graph.None && s.inUnit && s.g.Event(last).Futile == int32(s.units)+1
-}
-
-// hopeless reports whether blocked thread t has just chosen a stale write. Such a
-// read is not maximal, so no revisit will ever change or drop it. The other threads
-// must still go on if what t did after it could race with them.
-func (s *exhaustive) hopeless(t graph.Thread, since int32) bool {
-	g := s.g
-	e := g.Event(g.Last(t))
-	if e.Index < since || e.Exposed {
-		return false
+// wouldRead returns the newest value that t's next step can read.
+func (s *exhaustive) wouldRead(t graph.Thread, op *graph.Op) uint64 {
+	if op.Loc == graph.NoLoc {
+		return s.dynamic.InitialValue(t)
 	}
-	// From a relaxed comparison that fails, a thread learns nothing else.
-	if e.Kind == graph.Read && e.Index > 0 && e.Order == graph.Relaxed && !e.Reveals && !e.Succeeds(e.Value) && s.inUnit {
-		if before, barriers := g.Events(t)[e.Index-1], g.Barriers(); len(barriers) == 0 || before >= barriers[len(barriers)-1] {
-			g.Event(before).Futile = int32(s.units) + 1
-		}
-	}
-	return e.Stale
+	return s.newest(op.Loc)
+}
+
+// blocks reports whether op is sure to block its thread if it reads source.
+func (s *exhaustive) blocks(op *graph.Op, source graph.ID) bool {
+	return op.Wait && !op.Succeeds(s.g.Event(source).Value)
 }

@@ -26,6 +26,7 @@ type toy struct {
 	// byOutcome tells executions apart only by what a program could see of them. It
 	// is for searches that keep different fruitless rounds.
 	byOutcome bool
+	touches   bool // the program has some
 	judge     func(*toy) error
 
 	g       *graph.Graph
@@ -33,6 +34,7 @@ type toy struct {
 	wanted  cell
 	started map[graph.Thread]routine
 	seen    map[string]int // executions
+	races   map[string]int // pairs of touches that happens-before leaves unordered
 	shapes  map[string]int // executions, whichever twin did what
 }
 
@@ -42,7 +44,7 @@ type family struct {
 }
 
 func (p *toy) Start(g *graph.Graph) {
-	p.g, p.seen, p.shapes = g, map[string]int{}, map[string]int{}
+	p.g, p.seen, p.shapes, p.races = g, map[string]int{}, map[string]int{}, map[string]int{}
 	p.started = map[graph.Thread]routine{g.AddThread(): func(c *cursor) {
 		for _, f := range p.families {
 			for i := range f.twins {
@@ -53,18 +55,51 @@ func (p *toy) Start(g *graph.Graph) {
 }
 
 func (p *toy) Next(t graph.Thread, op *graph.Op) error {
+	if p.touches {
+		p.findRaces()
+	}
+	c := p.run(t)
+	*op, p.wanted = c.next, c.wanted
+	return nil
+}
+
+func (p *toy) run(t graph.Thread) *cursor {
 	c := &cursor{toy: p, thread: t, events: p.g.Events(t)}
 	if t != 0 {
 		parent, index := p.origin(t)
-		if err := p.Next(parent, new(graph.Op)); err != nil { // finds t's routine
-			return err
-		}
+		p.run(parent) // finds t's routine
 		c.do(graph.Op{Kind: graph.Sync, Value: uint64(parent), Operand: uint64(index)})
 	}
 	p.started[t](c)
 	c.do(graph.Op{Kind: graph.Done})
-	*op, p.wanted = c.next, c.wanted
-	return nil
+	return c
+}
+
+// A touch stands for a plain access to the variable that a value picks.
+type touch struct {
+	instruction
+	variable uint64
+	after    graph.ID
+}
+
+func (p *toy) findRaces() {
+	var all []touch
+	for _, t := range p.g.Schedule() {
+		if p.g.Active(t) {
+			all = append(all, p.run(t).touched...)
+		}
+	}
+	before := func(a, b touch) bool {
+		e := p.g.Event(a.after)
+		return p.g.Event(b.after).Thread == e.Thread || p.g.Seen(b.after, e.Thread) > int(e.Index)+1
+	}
+	for _, a := range all {
+		for _, b := range all {
+			if a.variable == b.variable && !before(a, b) && !before(b, a) {
+				p.races[fmt.Sprint(a.instruction, b.instruction, a.variable)] = 1
+			}
+		}
+	}
 }
 
 func (p *toy) origin(t graph.Thread) (parent graph.Thread, index int) {
@@ -167,6 +202,13 @@ type cursor struct {
 	stopped bool
 	next    graph.Op
 	wanted  cell
+	touched []touch
+}
+
+func (c *cursor) touch(in instruction, variable uint64) {
+	if !c.stopped {
+		c.touched = append(c.touched, touch{in, variable, c.events[c.at-1]})
+	}
 }
 
 func (c *cursor) do(op graph.Op) uint64 {
@@ -174,6 +216,8 @@ func (c *cursor) do(op graph.Op) uint64 {
 		return 0
 	}
 	if c.at == len(c.events) {
+		op.Touched = len(c.touched) > 0 && c.touched[len(c.touched)-1].after == c.events[c.at-1]
+		op.Repeats, op.Retry = op.Kind == graph.Read, op.If == graph.IfEqual
 		c.stopped, c.next = true, op
 		return 0
 	}
@@ -243,6 +287,8 @@ const (
 	spawn
 	ownStore
 	yield
+	touchLast
+	claimAndTouch
 	awaitValue
 	lock
 	unlock
@@ -250,6 +296,7 @@ const (
 	retryIncrement
 	retryToggle
 	retryChecked
+	retryTouching
 	spinOnCompare
 	spinOnOne
 	spinOnTwo
@@ -300,6 +347,19 @@ func (in instruction) run(c *cursor, last uint64) uint64 {
 		c.store(cell{c.thread, 9}, v, write)
 	case yield:
 		c.do(graph.Op{Kind: graph.Signal, Yield: true})
+	case touchLast:
+		c.touch(in, last)
+	case claimAndTouch:
+		if c.compareAndSwap(x, v%2, 2, both, failure) {
+			c.store(cell{c.thread, 9}, 0, write)
+			c.touch(in, v%2)
+		}
+	case retryTouching:
+		c.until(func() bool {
+			last = c.load(x, read)
+			c.touch(in, last)
+			return c.compareAndSwap(x, last, (last+1)%(2+v), both, failure)
+		})
 	case awaitValue:
 		c.await(x, v%2, v, both)
 	case lock:
@@ -339,10 +399,11 @@ func (in instruction) run(c *cursor, last uint64) uint64 {
 }
 
 // generate makes a program of about size instructions, and describes it.
-func generate(seed uint64, size int) (p *toy, description string) {
+// It may use the favoured kinds besides those that it draws.
+func generate(seed uint64, size int, favoured []int) (p *toy, description string) {
 	r := rand.New(rand.NewPCG(seed, 0))
 	// A few kinds to a program, so that they meet.
-	kinds, cells := []int{r.IntN(2)}, 1+r.IntN(3)
+	kinds, cells := append([]int{r.IntN(2)}, favoured...), 1+r.IntN(3)
 	for range 1 + r.IntN(4) {
 		kinds = append(kinds, r.IntN(instructionKinds))
 	}
@@ -353,6 +414,7 @@ func generate(seed uint64, size int) (p *toy, description string) {
 		for n := 1 + r.IntN(3); n > 0 && size >= f.twins; n, size = n-1, size-f.twins {
 			in := instruction{kinds[r.IntN(len(kinds))], r.IntN(cells), r.IntN(3), max(0, r.IntN(4)-1)}
 			code = append(code, in)
+			p.touches = p.touches || in.kind == touchLast || in.kind == claimAndTouch || in.kind == retryTouching
 			p.byOutcome = p.byOutcome || in.kind >= spinOnSwap
 		}
 		f.code, threads = interpret(code), threads+f.twins

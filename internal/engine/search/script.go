@@ -35,7 +35,7 @@ func Transcribe(g *graph.Graph, order []graph.ID) Script {
 				}
 			}
 		}
-		if e.Kind != graph.Wake && !e.Exclusive { // a replay adds those itself
+		if e.Kind != graph.Wake && !e.Exclusive && !e.Echo { // a replay adds the first two itself
 			script = append(script, move)
 		}
 	}

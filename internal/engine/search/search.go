@@ -49,6 +49,9 @@ type Config struct {
 	// Symmetry lets an exhaustive search leave out the executions that differ from
 	// another only by swapping twins, which a Dynamic may have: see graph.Op.Twin.
 	Symmetry bool
+	// Retries lets it leave out those in which a loop's compare-and-swap succeeds on a value
+	// that has come back since it was loaded. Each is another execution with one more load.
+	Retries bool
 	// Claim, if set, divides an exhaustive search. It is asked once about each
 	// unit, in rising order, and only the units that it accepts are explored.
 	// Units are the same in every search of a program.

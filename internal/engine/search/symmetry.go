@@ -2,6 +2,7 @@ package search
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
 )
@@ -75,6 +76,28 @@ func (s *exhaustive) awaitsTwin(t graph.Thread) bool {
 	return elder != graph.NoThread && len(s.g.Events(elder)) <= len(s.g.Events(t))
 }
 
+// mayBeFollowed reports whether a younger twin could still be tied at the event e.
+func (s *exhaustive) mayBeFollowed(e *graph.Event) bool {
+	g, events := s.g, s.g.Events(e.Thread)
+	first := g.Event(events[0])
+	if !s.Symmetry || first.Kind != graph.Sync {
+		return false
+	}
+	spawn := g.Event(first.From)
+	if after := g.Events(spawn.Thread)[spawn.Index+1:]; len(after) > 0 && !g.Event(after[0]).Twin || len(after) == 0 && spawn.Next != graph.Read {
+		return false
+	}
+	return !slices.ContainsFunc(events[:e.Index], func(id graph.ID) bool {
+		w := g.Event(id)
+		return w.Kind == graph.Write && s.shared(w.Loc, w.Thread)
+	})
+}
+
+// shared reports whether a thread other than t has used l.
+func (s *exhaustive) shared(l graph.Loc, t graph.Thread) bool {
+	return slices.ContainsFunc(s.g.Users(l), func(user graph.Accesses) bool { return user.Thread != t && len(user.Events) > 0 })
+}
+
 // mirror makes op, t's next step, follow that of the twin to which t is tied.
 func (s *exhaustive) mirror(t graph.Thread, op *graph.Op) error {
 	elder := s.tiedTo(t)
@@ -91,12 +114,8 @@ func (s *exhaustive) mirror(t graph.Thread, op *graph.Op) error {
 	if e.Kind != op.Kind || e.Apply != op.Apply || e.If != op.If || op.Kind == graph.Choose && e.Operand != op.Operand {
 		return ErrAsymmetric
 	}
-	if op.IsAccess() && e.Loc != op.Loc {
-		for _, user := range g.Users(op.Loc) {
-			if user.Thread != t && len(user.Events) > 0 {
-				return ErrAsymmetric
-			}
-		}
+	if op.IsAccess() && e.Loc != op.Loc && s.shared(op.Loc, t) {
+		return ErrAsymmetric
 	}
 	return nil
 }
