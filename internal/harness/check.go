@@ -167,7 +167,8 @@ func (c *Check) ownSearch() sim.Options {
 func (c *Check) options(o sim.Options) sim.Options {
 	o.Model, o.MaxSteps, o.OrdinaryGo = c.model, c.config.MaxSteps, c.config.OrdinaryGo
 	o.EveryRetry = c.config.Collect != nil // which is promised the full counts
-	o.NoSymmetry = c.settings.NoSymmetry || o.EveryRetry
+	// Shards could not agree to do without symmetry, and goroutines often prove to differ.
+	o.NoSymmetry = o.NoSymmetry || c.settings.NoSymmetry || o.EveryRetry || c.config.OrdinaryGo && c.shards() > 0
 	o.Reorder, o.Lessons, o.Keep = c.reorder(c.changes), &c.lessons, c.settings.Keep && !c.config.OrdinaryGo
 	o.Leaks, o.Slack = leakPolicies[c.settings.Leaks], c.settings.EffectiveSlack()
 	return o
@@ -189,7 +190,7 @@ func (c *Check) simulate(ctx context.Context, key string, o sim.Options, body fu
 	c.advance(0)
 
 	r.Verdict, r.Executions, r.Reason, r.Warnings = verdicts[found.Verdict], found.Executions, found.Reason, found.Warnings
-	r.Indivisible, r.Symmetric = found.Indivisible, found.Symmetric
+	r.Indivisible, r.Symmetric, r.Asymmetric = found.Indivisible && !found.Asymmetric, found.Symmetric, found.Asymmetric
 	if found.Verdict == sim.Verified && len(found.Bounded) > 0 {
 		slices.Sort(found.Bounded)
 		r.Reason = "bounded: " + strings.Join(found.Bounded, ", ")

@@ -88,6 +88,7 @@ type Result struct {
 
 	Symmetric   bool `json:",omitempty"` // executions that only swap identical threads were left out
 	Indivisible bool `json:",omitempty"` // incomplete only because the search was divided
+	Asymmetric  bool `json:",omitempty"` // incomplete only because threads that began alike differ
 	Cut         int  `json:",omitempty"` // searches that an Allowance ended, which more time would take further
 	Restarted   bool `json:",omitempty"` // the body ran in executions that are not counted
 	TooLarge    bool `json:",omitempty"` // scouting says that it cannot be exhausted
@@ -123,7 +124,7 @@ func (r *Result) Add(o Result) {
 	}
 	r.Executions += o.Executions
 	r.Cut += o.Cut
-	r.Symmetric = r.Symmetric || o.Symmetric
+	r.Symmetric, r.Asymmetric = r.Symmetric || o.Symmetric, r.Asymmetric || o.Asymmetric
 	r.Footprint, r.Beside = r.Footprint.Add(o.Footprint), cmp.Or(r.Beside, o.Beside)
 	r.Estimate = cmp.Or(r.Estimate, o.Estimate)
 	r.Restarted, r.TooLarge, r.Entangled = r.Restarted || o.Restarted, r.TooLarge || o.TooLarge, r.Entangled || o.Entangled

@@ -219,7 +219,13 @@ func (c *Check) exhaust(t task, known int64) Result {
 	if c.config.Interleave {
 		return c.divided(t.stage("all"), oneUnit(func(ctx context.Context) Result { return search(ctx, nil) }))
 	}
-	return c.divided(t.stage("all"), search)
+	r := c.divided(t.stage("all"), search)
+	if r.Asymmetric && r.Verdict == Incomplete && c.shards() == 0 {
+		o.NoSymmetry = true
+		r = c.divided(t.stage("all again"), search)
+	}
+	r.Indivisible = r.Indivisible || r.Asymmetric
+	return r
 }
 
 // withinBudget turns a search that a budget cut short into a sampled one.

@@ -77,5 +77,5 @@ func (t *Thread) Learn(pc uintptr) {
 		t.stop(search.ErrMisfit)
 	}
 	t.run.lessons.places[pc] = true
-	t.stop(&relearn{"a channel or a timer is not used as it first seemed"})
+	t.stop(&relearn{"a channel, a timer or a WaitGroup is not used as it first seemed"})
 }

@@ -140,6 +140,8 @@ type Result struct {
 
 	// Indivisible says that the search is Incomplete only because it was divided.
 	Indivisible bool
+	// Asymmetric says that it is Indivisible only because twins differ, which NoSymmetry mends.
+	Asymmetric bool
 }
 
 // Explore runs body as the main thread of each execution that the search visits.
@@ -298,6 +300,7 @@ func (e *exploration) judge(ctx context.Context, r *Run, stats search.Stats, err
 	default:
 		result.Reason, result.Indivisible = err.Error(), errors.As(err, new(*relearn)) || errors.Is(err, search.ErrAsymmetric)
 	}
+	result.Asymmetric = errors.Is(err, search.ErrAsymmetric)
 	return result
 }
 

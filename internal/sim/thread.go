@@ -118,23 +118,30 @@ func (t *Thread) Point() Point {
 }
 
 // Go starts f as a new thread.
-func (t *Thread) Go(f func()) *Thread { return t.GoTwin(f, false) }
+func (t *Thread) Go(f func()) *Thread { return t.spawn(f, nil) }
 
 // GoTwin is Go, with a promise if twin is set: t's last step started a thread that
 // does just what f does, and nothing tells the two apart.
 func (t *Thread) GoTwin(f func(), twin bool) *Thread {
+	if !twin {
+		return t.Go(f)
+	}
+	defer t.Enter().Leave()
+	return t.spawn(f, t.justStarted())
+}
+
+// spawn starts f, as a twin of elder unless that is nil.
+func (t *Thread) spawn(f func(), elder *Thread) *Thread {
 	defer t.Enter().Leave()
 	t.Progress()
-	elder := t.justStarted()
-	twin = twin && elder != nil
-	t.op = graph.Op{Kind: graph.Spawn, Twin: twin}
+	t.op = graph.Op{Kind: graph.Spawn, Twin: elder != nil}
 	t.perform()
 	t.children++
 	t.run.spawned = true
 	child := t.run.begin(graph.Thread(t.result.word), mix(t.lineage+t.children))
 	child.task, child.parent, child.born, child.resident = f, t, t.steps, t.resident
 	child.op = graph.Op{Kind: graph.Sync, Value: uint64(t.id), Operand: uint64(t.steps - 1)}
-	if twin {
+	if child.parentsNext = gate.Hooks.Next; elder != nil {
 		t.run.relate(elder, child)
 	}
 	t.passScope(child)
@@ -144,14 +151,15 @@ func (t *Thread) GoTwin(f func(), twin bool) *Thread {
 	return child
 }
 
-// GoStatement is Go for a goroutine of the program, which the statement at pc starts.
-func (t *Thread) GoStatement(f func(), pc uintptr) *Thread {
+// GoStatement is Go for a goroutine of the program, which the statement at pc starts. Unless elder
+// is nil, t has made only Serial accesses since it started that, and has the same to pass on to f.
+func (t *Thread) GoStatement(f func(), pc uintptr, elder *Thread) *Thread {
 	defer t.Enter().Leave()
 	if r := t.run; !t.recalled {
 		t.recalled, r.goStatements = true, true
 		r.mustEnd = max(r.mustEnd, uint64(t.settled(int(r.lessons.mustEnd), identities)))
 	}
-	child := t.Go(f)
+	child := t.goLike(elder, f)
 	child.origin, child.isGoroutine = pc, true
 	return child
 }
@@ -226,8 +234,15 @@ const standing = 1
 
 // Sync makes all that preceded a Signal happen before t's next step.
 func (t *Thread) Sync(token Token) {
+	if token.after.Thread != t.id {
+		t.SyncAlways(token)
+	}
+}
+
+// SyncAlways is Sync, and a step even for a Token of t's own, so that twins keep in step.
+func (t *Thread) SyncAlways(token Token) {
 	defer t.Enter().Leave()
-	if from := token.after; from.Index > 0 && from.Thread != t.id {
+	if from := token.after; from.Index > 0 {
 		t.op = graph.Op{Kind: graph.Sync, Value: uint64(from.Thread), Operand: uint64(from.Index - 1)}
 		t.perform()
 	}

@@ -18,27 +18,35 @@ type kinship struct {
 	related bool // it has a twin
 	// Its closure, if that is a copy of its elder's.
 	closure, closureEnd uintptr
+	parentsNext         uintptr // where its parent's allocations had got to when it started
 }
 
 // GoJoined is Go for a caller that tells its threads apart in no way, and joins
 // them all at once. The thread is a twin of the one before if it runs an equal closure.
 func (t *Thread) GoJoined(f func()) *Thread {
 	defer t.Enter().Leave()
-	elder := t.justStarted()
+	return t.goLike(t.justStarted(), f)
+}
+
+// goLike starts f, as a twin of elder if that is not nil and runs an equal closure.
+func (t *Thread) goLike(elder *Thread, f func()) *Thread {
 	if elder == nil {
-		return t.Go(f)
+		return t.spawn(f, nil)
 	}
 	mine, elders := closure.Record(f), closure.Record(elder.task)
 	if !gate.Linked || mine == elders {
-		return t.GoTwin(f, closure.Equal(elder.task, f))
+		if !closure.Equal(elder.task, f) {
+			elder = nil
+		}
+		return t.spawn(f, elder)
 	}
-	// Whatever t has allocated since f is compared too, which can only hide a twin.
-	start, end := uintptr(mine), gate.Hooks.Next
-	twin := t.loop.chunk <= uintptr(elders) && uintptr(elders) < start && start < end && closure.SameBytes(elders, mine, end-start)
-	child := t.GoTwin(f, twin)
-	if twin {
-		child.closure, child.closureEnd = start, end
+	end := gate.Hooks.Next
+	start, copied := closure.Copied(uintptr(elders), uintptr(mine), closure.Room{Start: t.loop.chunk, Copies: elder.parentsNext, End: end})
+	if !copied {
+		return t.spawn(f, nil)
 	}
+	child := t.spawn(f, elder)
+	child.closure, child.closureEnd = start, end
 	return child
 }
 
@@ -52,20 +60,30 @@ func (r *Run) relate(elder, younger *Thread) {
 // divides reports whether an access was made between the starts of two twins, and
 // so is ordered before only one of them.
 func (r *Run) divides(access *record, address uintptr) bool {
-	next := r.g.Event(r.g.Events(access.thread)[access.index])
-	if !next.Twin {
+	next := r.g.SkipSerial(access.thread, access.index, 1)
+	if next == nil || !next.Twin || r.threads[next.Value] == nil {
 		return false
 	}
 	younger := r.threads[next.Value]
 	return address < younger.closure || address >= younger.closureEnd
 }
 
-// auditTwins notices twins that have drawn random numbers, each from its own stream.
+// auditTwins notices twins that have drawn random numbers, each from its own stream. Whether
+// one that outlives the test has leaked depends on the executions that symmetry leaves out.
 func (r *Run) auditTwins() error {
-	if r.hasTwins && slices.ContainsFunc(r.live, func(t *Thread) bool { return t.isOrDescendsFromTwin() && t.local.Random != t.lineage }) {
+	if r.hasTwins && slices.ContainsFunc(r.live, func(t *Thread) bool {
+		return t.isOrDescendsFromTwin() && (t.local.Random != t.lineage || t.idles && r.Leaks == LikelyLeaks)
+	}) {
 		return search.ErrAsymmetric
 	}
 	return nil
+}
+
+// TellsTwinsApart says that t is about to. It does not return if the search supposes otherwise.
+func (t *Thread) TellsTwinsApart() {
+	if t.run.hasTwins {
+		t.stop(search.ErrAsymmetric)
+	}
 }
 
 func (t *Thread) isOrDescendsFromTwin() bool {

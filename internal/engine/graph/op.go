@@ -95,7 +95,7 @@ type Op struct {
 	Forced    bool     // a Choose whose Value the program has settled; a script may say otherwise
 	Rare      bool     // a Choose that samples should mostly answer with zero
 	Yield     bool     // other threads should go first
-	Twin      bool     // a Spawn whose thread could swap places with that of the Spawn just before it
+	Twin      bool     // a Spawn whose thread could swap places with that of the Spawn before it
 
 	Loc      Loc
 	After    ID     // unless zero, an event that the search counts among this one's causes

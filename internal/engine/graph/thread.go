@@ -39,6 +39,17 @@ func (g *Graph) newThread(path []int32) Thread {
 	return t
 }
 
+// SkipSerial returns the first of t's events from index on, in the direction step, that is
+// not a Serial access, or nil. Such accesses may lie between the starts of twins.
+func (g *Graph) SkipSerial(t Thread, index, step int32) *Event {
+	for events := g.threads[t].events; index >= 0 && int(index) < len(events); index += step {
+		if e := &g.events[events[index]]; e.Order != Serial {
+			return e
+		}
+	}
+	return nil
+}
+
 // nextChild names the thread that parent's next Spawn starts.
 func (g *Graph) nextChild(parent Thread) Thread {
 	p := &g.threads[parent]

@@ -109,6 +109,11 @@ func (s *exhaustive) end(end ending) error {
 	if !s.inUnit && !s.claim() {
 		return nil
 	}
+	if s.stats.Symmetric {
+		if err := s.auditGaps(); err != nil {
+			return err
+		}
+	}
 	if !s.g.DeferralsKept() {
 		end = overtaken // another branch counts it
 	}

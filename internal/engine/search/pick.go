@@ -19,7 +19,7 @@ func (s *exhaustive) pick(cursor int) (graph.Thread, int, error) {
 	if t, err := s.pressOn(); t != graph.NoThread {
 		return t, cursor, err
 	}
-	schedule, postponed, promising, held := s.g.Schedule(), graph.NoThread, false, false
+	schedule, postponed, best, held := s.g.Schedule(), graph.NoThread, prospect(0), false
 	for i := cursor - len(s.underway); i < len(schedule); i++ {
 		var t graph.Thread
 		if i < cursor {
@@ -36,8 +36,10 @@ func (s *exhaustive) pick(cursor int) (graph.Thread, int, error) {
 			held = true
 		case s.dynamic == nil || !s.premature(t, &s.op):
 			return t, cursor, nil
-		case postponed == graph.NoThread, !promising && s.hasNews(t, &s.op):
-			postponed, promising = t, s.hasNews(t, &s.op)
+		default:
+			if p := s.prospectOf(t, &s.op); p > best {
+				postponed, best = t, p
+			}
 		}
 		kind, _ := s.state(t)
 		if kind == graph.Block && s.hopeless(s.g.Event(s.g.Last(t))) {
@@ -112,6 +114,25 @@ func (s *exhaustive) premature(t graph.Thread, op *graph.Op) bool {
 		return op.Yield && !op.Wait
 	}
 	return op.Yield || op.Wait || s.g.Deferred(t)
+}
+
+// A prospect ranks the premature steps.
+type prospect int
+
+const (
+	sureToBlock prospect = iota + 1
+	mayGoOn
+	promising
+)
+
+func (s *exhaustive) prospectOf(t graph.Thread, op *graph.Op) prospect {
+	switch {
+	case s.hasNews(t, op):
+		return promising
+	case op.Wait && !op.Succeeds(s.wouldRead(t, op)):
+		return sureToBlock
+	}
+	return mayGoOn
 }
 
 // wouldRead returns the newest value that t's next step can read.

@@ -64,6 +64,20 @@ func TestFalseTwinsAreNoticed(t *testing.T) {
 	}
 }
 
+func TestSerialAccessesMayComeBetweenTwins(t *testing.T) {
+	for gap, want := range map[cell]error{y: nil, x: search.ErrAsymmetric} {
+		p := threads(func(c *cursor) {
+			for i := range 3 {
+				c.update(gap, graph.Add, 1, graph.Serial)
+				c.spawn(func(c *cursor) { c.update(x, graph.Add, 1, graph.Serial) }, i > 0)
+			}
+		})
+		if stats, err := search.Exhaustive(t.Context(), p, search.Config{Symmetry: true}); err != want || err == nil && stats.Executions != 1 {
+			t.Errorf("%v: %+v, %v", gap, stats, err)
+		}
+	}
+}
+
 func TestEachPreemptionShowsMore(t *testing.T) {
 	// The reader sees three values only if both threads are interrupted often enough.
 	p := threads(func(c *cursor) {

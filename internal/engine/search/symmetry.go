@@ -32,8 +32,8 @@ func (s *exhaustive) tiedTo(t graph.Thread) graph.Thread {
 		e = g.Event(events[len(events)-2])
 	}
 	if e.Index == 0 && e.Kind == graph.Sync {
-		if spawn := g.Event(e.From); spawn.Kind == graph.Spawn && spawn.Twin && spawn.Index > 0 {
-			if before := g.Event(g.Events(spawn.Thread)[spawn.Index-1]); before.Kind == graph.Spawn {
+		if spawn := g.Event(e.From); spawn.Kind == graph.Spawn && spawn.Twin {
+			if before := g.SkipSerial(spawn.Thread, spawn.Index-1, -1); before != nil && before.Kind == graph.Spawn {
 				return graph.Thread(before.Value)
 			}
 		}
@@ -41,7 +41,7 @@ func (s *exhaustive) tiedTo(t graph.Thread) graph.Thread {
 	if e.After == 0 {
 		return graph.NoThread
 	}
-	if elder := s.counterpart(&e.Op); alike(elder, e) {
+	if elder := s.counterpart(&e.Op); s.alike(elder, e) {
 		return elder.Thread
 	}
 	return graph.NoThread
@@ -57,17 +57,52 @@ func (s *exhaustive) counterpart(op *graph.Op) *graph.Event {
 }
 
 // alike reports whether twins that took these steps are still tied.
-func alike(a, b *graph.Event) bool {
+// Tied twins have published nothing, so different locations are their own.
+func (s *exhaustive) alike(a, b *graph.Event) bool {
 	switch a.Kind {
-	case graph.Read, graph.Write:
-		// Tied twins have published nothing, so different locations are their own.
-		return a.Loc != b.Loc || a.Kind == graph.Read && a.From == b.From && !a.Updates(a.Value)
+	case graph.Read:
+		if a.Loc != b.Loc {
+			return s.readsOwn(a) && s.readsOwn(b)
+		}
+		return a.From == b.From && !a.Updates(a.Value)
+	case graph.Write:
+		return a.Loc != b.Loc
 	case graph.Choose:
-		return a.Value == b.Value && !a.Forced
+		return a.Value == b.Value
 	case graph.Sync:
 		return a.From == b.From
 	}
 	return a.Kind == graph.Fence || a.Kind == graph.Signal
+}
+
+func (s *exhaustive) readsOwn(read *graph.Event) bool {
+	writer := s.g.Event(read.From).Thread
+	return writer == read.Thread || writer == graph.NoThread
+}
+
+// auditGaps notices a thread that could tell twins apart by what their parent did between their starts.
+func (s *exhaustive) auditGaps() error {
+	g := s.g
+	for _, t := range g.Schedule() {
+		if len(g.Events(t)) == 0 || g.Event(g.Events(t)[0]).Kind != graph.Sync {
+			continue
+		}
+		second := g.Event(g.Events(t)[0]).From
+		spawn := g.Event(second)
+		if !spawn.Twin {
+			continue
+		}
+		events, elder := g.Events(spawn.Thread), g.SkipSerial(spawn.Thread, spawn.Index-1, -1)
+		meddles := func(id graph.ID) bool { return !g.Causes(id, events[elder.Index]) && !g.Causes(second, id) }
+		for _, id := range events[elder.Index+1 : spawn.Index] {
+			for _, user := range g.Users(g.Event(id).Loc) {
+				if user.Thread != spawn.Thread && slices.ContainsFunc(user.Events, meddles) {
+					return ErrAsymmetric
+				}
+			}
+		}
+	}
+	return nil
 }
 
 // awaitsTwin reports whether t must let its elder twin take the next step first.
@@ -84,7 +119,7 @@ func (s *exhaustive) mayBeFollowed(e *graph.Event) bool {
 		return false
 	}
 	spawn := g.Event(first.From)
-	if after := g.Events(spawn.Thread)[spawn.Index+1:]; len(after) > 0 && !g.Event(after[0]).Twin || len(after) == 0 && spawn.Next != graph.Read {
+	if next := g.SkipSerial(spawn.Thread, spawn.Index+1, 1); next != nil && !next.Twin || spawn.Next != graph.Read {
 		return false
 	}
 	return !slices.ContainsFunc(events[:e.Index], func(id graph.ID) bool {
@@ -101,7 +136,8 @@ func (s *exhaustive) shared(l graph.Loc, t graph.Thread) bool {
 // mirror makes op, t's next step, follow that of the twin to which t is tied.
 func (s *exhaustive) mirror(t graph.Thread, op *graph.Op) error {
 	elder := s.tiedTo(t)
-	if elder == graph.NoThread {
+	// A Serial choice binds all that it causes, so the younger must not come to know the elder's.
+	if elder == graph.NoThread || op.Kind == graph.Choose && op.FailOrder == graph.Serial {
 		return nil
 	}
 	g := s.g
@@ -111,7 +147,7 @@ func (s *exhaustive) mirror(t graph.Thread, op *graph.Op) error {
 		op.After = step[1]
 	}
 	s.stats.Symmetric = true
-	if e.Kind != op.Kind || e.Apply != op.Apply || e.If != op.If || op.Kind == graph.Choose && e.Operand != op.Operand {
+	if e.Kind != op.Kind || op.Kind == graph.Choose && e.FailOrder != op.FailOrder || e.Apply != op.Apply || e.If != op.If || op.Kind == graph.Choose && e.Operand != op.Operand {
 		return ErrAsymmetric
 	}
 	if op.IsAccess() && e.Loc != op.Loc && s.shared(op.Loc, t) {

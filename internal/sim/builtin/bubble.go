@@ -35,7 +35,7 @@ func runBubble(f func()) (deadlock string) {
 	b := &bubble{now: bubbleStart, alarms: map[*goroutine]sim.Alarm{}}
 	g.Run().OnIdle(b.advance)
 	g.bubble = b
-	b.main = g.GoStatement(f, 0)
+	b.main = g.GoStatement(f, 0, nil)
 	g.bubble = nil
 	g.Waits(sim.Wait{State: "synctest.Run"})
 	for !b.over {

@@ -70,7 +70,7 @@ func beginExecution(main *sim.Thread) {
 		if r.Coro != nil {
 			r.Func, adopted = func() {}, true
 		}
-		resident := main.GoStatement(r.Func, r.PC)
+		resident := main.GoStatement(r.Func, r.PC, nil)
 		resident.SetResident()
 		resident.Adopt(r.Coro, r.G)
 	}

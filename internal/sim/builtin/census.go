@@ -74,6 +74,7 @@ func countGoroutines() int {
 		return nativeGoroutines + g.awaitSnapshot(false).count
 	}
 	g.Entangle()
+	g.TellsTwinsApart()
 	count := nativeGoroutines
 	for _, t := range g.Run().Threads() {
 		if g.KnowsAlive(t) {

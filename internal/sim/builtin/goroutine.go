@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"runtime"
+	"slices"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/sim"
@@ -13,14 +14,22 @@ type goroutine struct {
 	*sim.Thread
 	bubble *bubble
 
-	groups  []*groupShare
-	reading []*readShare
-	hidden  bool             // it is starting a thread that is no goroutine of the program
-	calls   []unsafe.Pointer // what such a thread is going to call, and with what
+	youngest child
+	groups   []*groupShare
+	reading  []*readShare
+	hidden   bool             // it is starting a thread that is no goroutine of the program
+	calls    []unsafe.Pointer // what such a thread is going to call, and with what
 
 	entropy               *uint64 // nil until it or an ancestor has chosen it
 	knowsTime             bool    // the user's code has read the clock on it
 	orders, draws, counts int     // the choices of each kind that it has made
+}
+
+// A child is what a go statement has started. The next may start its twin.
+type child struct {
+	*sim.Thread
+	dealt []*group  // it got a unit of each
+	until sim.Token // up to here, its parent has only added to WaitGroups since
 }
 
 func goroutineOf(t *sim.Thread) *goroutine {
@@ -43,7 +52,7 @@ func (g *goroutine) Bequeath(child *sim.Thread) {
 		g.bubble.members = append(g.bubble.members, heir)
 	}
 	for _, s := range g.groups {
-		if !g.hidden && s.dealer && len(s.units) > 0 {
+		if !g.hidden && s.deals() {
 			heir.groups = append(heir.groups, s.deal())
 		}
 	}
@@ -62,7 +71,18 @@ func goStatement(f func(), pc uintptr) {
 	if f == nil {
 		g.fatal("go of nil func value")
 	}
-	g.GoStatement(f, pc)
+	var dealt []*group
+	for _, s := range g.groups {
+		if s.deals() {
+			dealt = append(dealt, s.group)
+		}
+	}
+	elder := g.youngest.Thread
+	if g.youngest.until != g.Standing() || !slices.Equal(g.youngest.dealt, dealt) || g.bubble != nil || g.hidden {
+		elder = nil
+	}
+	started := g.GoStatement(f, pc, elder)
+	g.youngest = child{started, dealt, g.Standing()}
 }
 
 // fatal is the runtime's fatal error, which cannot be recovered from.

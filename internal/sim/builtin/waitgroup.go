@@ -19,10 +19,25 @@ type group struct {
 	open   uint32 // as in the object's own word, which a copy takes with it
 	count  uint32 // a cell: the length of units
 	units  []*unit
-	closed int         // in a sprint, this stands for that of every share
-	waits  []sim.Point // where calls of Wait began
-	bubble *bubble     // of the latest Add
+	closed int // in a sprint, this stands for that of every share
+	// Where each goroutine last began to add, to wait, and to wait at a barrier.
+	adds, waits, passes points
+	bubble              *bubble // of the latest Add
 }
+
+type points []sim.Point
+
+func (ps *points) note(p sim.Point) {
+	*ps = append(slices.DeleteFunc(*ps, func(q sim.Point) bool { return q.Thread == p.Thread }), p)
+}
+
+// beside reports whether any of them does not happen before g's next step.
+func (ps points) beside(g *goroutine) bool {
+	return slices.ContainsFunc(ps, func(p sim.Point) bool { return !g.Follows(p) })
+}
+
+// addsAtBarrier is the place to learn that some WaitGroup is added to while it serves as a barrier.
+const addsAtBarrier = sim.Collects + 1
 
 // The offsets of a WaitGroup's words.
 const (
@@ -44,11 +59,14 @@ type groupShare struct {
 	group   *group
 	units   []*unit // that it added or was dealt
 	dealer  bool
-	closed  int // the group's units before this one are known to be closed
-	awaited int // and it has waited for those before this one
+	arrived bool // it has called Done
+	closed  int  // the group's units before this one are known to be closed
+	awaited int  // and it has waited for those before this one
 }
 
 const mostShares = 16
+
+func (s *groupShare) deals() bool { return s.dealer && len(s.units) > 0 }
 
 // deal gives away the newest unit, so that a goroutine keeps the one that it was dealt.
 func (s *groupShare) deal() *groupShare {
@@ -87,6 +105,7 @@ func (gr *group) add(g *goroutine, delta int) (misuse string) {
 		closed = &gr.closed
 	}
 	for i := delta; i < 0; i++ {
+		s.arrived = true
 		done := g.Signal()
 		if !closeOwn(g, &s.units, done) && !gr.find(g, closed, func(u *unit) bool { return u.close(g, done) }) {
 			return "sync: negative WaitGroup counter"
@@ -98,12 +117,22 @@ func (gr *group) add(g *goroutine, delta int) (misuse string) {
 }
 
 func (gr *group) grow(g *goroutine, s *groupShare, n int) {
+	before, begun := g.Standing(), g.Point()
 	sim.Add(g.Thread, &gr.count, uint32(n), sim.Serial)
+	if g.youngest.until == before {
+		g.youngest.until = g.Standing()
+	}
+	if gr.passes.beside(g) {
+		g.Learn(addsAtBarrier)
+	}
+	if !g.Run().Sprints() {
+		gr.adds.note(begun)
+	}
 	earlier, added, other := gr.units, newUnits(n), gr.bubble
 	gr.units, gr.bubble = append(gr.units, added...), g.bubble
 	s.units, s.dealer = append(s.units, added...), true
 
-	waited := slices.ContainsFunc(gr.waits, func(p sim.Point) bool { return !g.Follows(p) })
+	waited := gr.waits.beside(g)
 	if !waited && other == g.bubble {
 		return
 	}
@@ -135,17 +164,30 @@ func (gr *group) find(g *goroutine, next *int, f func(*unit) bool) bool {
 }
 
 func (gr *group) wait(g *goroutine) {
+	const why = "sync.WaitGroup.Wait"
 	g.Touch(unsafe.Add(gr.object, groupSemaphore), 4, sim.AtomicWrite)
-	begun := g.Point()
-	sim.Add(g.Thread, &gr.count, 0, sim.Serial)
-	gr.waits = append(slices.DeleteFunc(gr.waits, func(p sim.Point) bool { return p.Thread == begun.Thread }), begun)
-	if g.bubble != nil && g.bubble == gr.bubble {
-		g.Waits(sim.Wait{State: "sync.WaitGroup.Wait", Leaks: true, Durable: true})
+	s, begun := gr.shareOf(g), g.Point()
+	if s.arrived && g.bubble == nil && !g.Recall(addsAtBarrier) {
+		// At a barrier the order of the waits cannot matter, unless an Add runs beside one.
+		if gr.adds.beside(g) {
+			g.Learn(addsAtBarrier)
+		}
+		gr.passes.note(begun)
+		for _, u := range gr.units[s.awaited:] {
+			sim.AwaitEqual(g.Thread, &u.closed, 1, sim.Serial, why)
+			g.SyncAlways(u.done)
+			s.awaited++
+		}
+	} else {
+		sim.Add(g.Thread, &gr.count, 0, sim.Serial)
+		gr.waits.note(begun)
+		if g.bubble != nil && g.bubble == gr.bubble {
+			g.Waits(sim.Wait{State: why, Leaks: true, Durable: true})
+		}
+		gr.find(g, &s.awaited, func(u *unit) bool {
+			u.await(g, why)
+			return false
+		})
 	}
-	s := gr.shareOf(g)
-	gr.find(g, &s.awaited, func(u *unit) bool {
-		u.await(g, "sync.WaitGroup.Wait")
-		return false
-	})
 	s.closed, s.units = max(s.closed, s.awaited), nil
 }

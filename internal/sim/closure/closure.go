@@ -2,7 +2,10 @@
 // captured values, which Go itself will not say.
 package closure
 
-import "unsafe"
+import (
+	"runtime"
+	"unsafe"
+)
 
 const (
 	word = unsafe.Sizeof(uintptr(0))
@@ -18,16 +21,52 @@ func Equal(f, g func()) bool {
 		return p == q
 	}
 	// Equal code means an equal layout, and the allocator zeroes what it rounds up.
-	return *(*uintptr)(p) == *(*uintptr)(q) && SameBytes(p, q, min(heapSize(p), heapSize(q)))
+	return *(*uintptr)(p) == *(*uintptr)(q) && sameBytes(p, q, min(heapSize(p), heapSize(q)))
 }
 
 // Record returns where f keeps the address of its code, and then what it captured.
 func Record(f func()) unsafe.Pointer { return *(*unsafe.Pointer)(unsafe.Pointer(&f)) }
 
-// SameBytes compares size bytes at p and q. A size of zero is unknown, and never the same.
+// Room is memory in which one goroutine's objects lie in the order of their allocation.
+type Room struct {
+	Start, End uintptr
+	Copies     uintptr // where those begin that are newer than the first closure's goroutine
+}
+
+// Copied is Equal for closures at p and q in a Room, of which q is its newest. It also sees
+// through the closures that they capture, as a go statement's does, and returns where q's begin.
+func Copied(p, q uintptr, room Room) (start uintptr, ok bool) {
+	return copied(p, room.Copies, q, room.End, room)
+}
+
+// copied compares the closures up to the nearer end. What lies beyond a closure can only make them differ.
+func copied(p, pEnd, q, qEnd uintptr, room Room) (start uintptr, ok bool) {
+	if p < room.Start || p >= pEnd || pEnd > room.Copies || q < room.Copies || q >= qEnd || (p|q)%word != 0 {
+		return 0, false
+	}
+	if f := runtime.FuncForPC(wordAt(q)); f == nil || f.Entry() != wordAt(q) {
+		return 0, false
+	}
+	start = q
+	for at := uintptr(0); at < min(pEnd-p, qEnd-q); at += word {
+		if a, b := wordAt(p+at), wordAt(q+at); a != b {
+			inner, ok := copied(a, p, b, q, room)
+			if !ok {
+				return 0, false
+			}
+			start = min(start, inner)
+		}
+	}
+	return start, true
+}
+
+//go:nocheckptr
+func wordAt(address uintptr) uintptr { return **(**uintptr)(unsafe.Pointer(&address)) }
+
+// sameBytes compares size bytes at p and q. A size of zero is unknown, and never the same.
 //
 //go:nocheckptr
-func SameBytes(p, q unsafe.Pointer, size uintptr) bool {
+func sameBytes(p, q unsafe.Pointer, size uintptr) bool {
 	return size != 0 && unsafe.String((*byte)(p), size) == unsafe.String((*byte)(q), size)
 }
 
