@@ -27,6 +27,14 @@ func TestTokenRoundTrip(t *testing.T) {
 	}
 }
 
+func TestTokenOfAPeriodicScriptIsShort(t *testing.T) {
+	want := append(slices.Repeat(Script{{1, 0}, {1, 0}, {2, 1}, {TimePasses, 0}, {3, 0}}, 20_000), Move{0, 0})
+	token := Token(model.SC, want)
+	if _, script, err := ParseToken(token); err != nil || !slices.Equal(script, want) || len(token) > 100 {
+		t.Errorf("a token of %d bytes gave %d moves of %d, and %v", len(token), len(script), len(want), err)
+	}
+}
+
 func TestBadTokens(t *testing.T) {
 	for token, want := range map[string]string{
 		"":                               "not a replay token",
