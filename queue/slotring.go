@@ -143,7 +143,8 @@ func (q *SlotRing[T]) claim(end *slotRingEnd) (*statusSlot[T], uint64) {
 		if past < 0 {
 			return nil, 0
 		}
-		if end.rank.CompareAndSwap(rank, rank+1, vmem.AcqRel, vmem.Relaxed) { // orders the calls at this end
+		// Orders the calls at this end, with the fence in the caller's Expects.
+		if end.rank.CompareAndSwap(rank, rank+1, vmem.Release, vmem.Relaxed) {
 			return slot, rank
 		}
 	}

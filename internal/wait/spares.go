@@ -5,18 +5,18 @@ import (
 	"sync/atomic"
 
 	"github.com/viewfront/viewfront/internal/bubble"
-	"github.com/viewfront/viewfront/vmem"
 )
 
 // Spares keeps waiters for reuse: one resident for good, and the rest only until the
-// garbage collector finds them idle, so that a burst leaves nothing behind.
+// garbage collector finds them idle, so that a burst leaves nothing behind. Simulations
+// reuse no waiter, so none of this is on vmem.
 type Spares[T any] struct {
 	// Durable makes a call that waits in a testing/synctest bubble durably blocked, to
 	// be woken only from that bubble. A constructor sets it to [InBubble], so that its
 	// structure behaves as a channel. It costs each Get a reading of the clock.
 	Durable bool
 
-	residentBusy vmem.Uint32
+	residentBusy atomic.Bool
 	resident     atomic.Pointer[Waiter[T]]
 	pool         atomic.Pointer[sync.Pool] // apart, as the runtime keeps a pool's memory alive
 }
@@ -38,8 +38,7 @@ func (s *Spares[T]) Get() *Waiter[T] {
 	if s.singleUse() {
 		return NewWaiter[T](true)
 	}
-	// stays: simulations reuse no waiter. It pairs with Put.
-	if s.residentBusy.Load(vmem.Relaxed) == 0 && s.residentBusy.CompareAndSwap(0, 1, vmem.Acquire, vmem.Relaxed) {
+	if !s.residentBusy.Load() && s.residentBusy.CompareAndSwap(false, true) {
 		return s.theResident()
 	}
 	return s.pooled()
@@ -80,7 +79,7 @@ func (s *Spares[T]) Put(w *Waiter[T]) {
 	}
 	switch w.Clear(); w.home {
 	case residence:
-		s.residentBusy.Store(0, vmem.Release) // stays: simulations reuse no waiter. It gives up w's fields.
+		s.residentBusy.Store(false)
 	case pool:
 		s.pool.Load().Put(w)
 	}
