@@ -35,6 +35,8 @@ type Test struct {
 
 // BuildSpec says how to call the go command.
 type BuildSpec struct {
+	GoVersion string // set by WithHooks
+
 	Command string   // its path; "" for the one in PATH
 	Dir     string   // where to call it; "" for the current directory
 	Flags   []string // such as -tags, -overlay and -modfile

@@ -29,6 +29,7 @@ func (s BuildSpec) WithHooks(ctx context.Context) (BuildSpec, error) {
 	if err != nil {
 		return s, err
 	}
+	s.GoVersion = toolchain.GOVERSION
 	s.Command, s.Env, s.Flags = build.Go, slices.Concat(s.Env, build.Env), slices.Concat(s.Flags, build.Flags)
 	i := slices.IndexFunc(s.Flags, func(flag string) bool { return strings.HasPrefix(flag, "-tags=") })
 	if i < 0 {

@@ -2,20 +2,12 @@ package survey
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"go/ast"
-	"go/importer"
-	"go/parser"
 	"go/token"
 	"go/types"
-	"io"
-	"os"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -25,8 +17,7 @@ import (
 // listed is a package as "go list" describes it.
 type listed struct {
 	ImportPath                string // with a suffix such as " [p.test]" if it is compiled for a test
-	Dir, ForTest              string
-	Export                    string
+	Dir, ForTest, Export      string
 	Standard, DepOnly         bool
 	GoFiles, CgoFiles         []string
 	SFiles, IgnoredGoFiles    []string
@@ -35,13 +26,14 @@ type listed struct {
 	ImportMap                 map[string]string
 	Module                    *struct {
 		Main                 bool
-		GoVersion            string
 		Dir                  string
 		Path, Version, GoMod string
 		Replace              *struct{ Version string }
 	}
 	Error      *listError
 	DepsErrors []*listError
+
+	types *types.Package // once it has been imported
 }
 
 type listError struct{ Pos, Err string }
@@ -77,8 +69,10 @@ func machinery(path string) bool {
 
 // listing is some packages with their tests and everything that those import.
 type listing struct {
-	packages []*listed
-	byID     map[string]*listed
+	packages  []*listed
+	byID      map[string]*listed
+	fset      *token.FileSet
+	goVersion string // that has compiled them
 }
 
 func list(ctx context.Context, spec driver.BuildSpec, patterns []string, flags ...string) (*listing, error) {
@@ -88,7 +82,7 @@ func list(ctx context.Context, spec driver.BuildSpec, patterns []string, flags .
 	if err != nil {
 		return nil, err
 	}
-	l := &listing{byID: map[string]*listed{}}
+	l := &listing{byID: map[string]*listed{}, fset: token.NewFileSet(), goVersion: spec.GoVersion}
 	for d := json.NewDecoder(bytes.NewReader(out)); d.More(); {
 		p := new(listed)
 		if err := d.Decode(p); err != nil {
@@ -140,101 +134,4 @@ func (l *listing) tested() (roots []string, broken error) {
 		broken = errors.New(strings.Join(complaints, "\n"))
 	}
 	return roots, broken
-}
-
-// file is a source file of the user's, with its types.
-type file struct {
-	path   string
-	source []byte
-	syntax *ast.File
-	fset   *token.FileSet
-	info   *types.Info
-	pkg    *listed
-}
-
-func (f *file) isTest() bool { return strings.HasSuffix(f.path, "_test.go") }
-
-// typeCheck returns each of the user's files that the roots' tests are built from, once.
-func (l *listing) typeCheck(roots []string) ([]*file, error) {
-	var files []*file
-	seen := map[string]bool{}
-	for _, root := range roots {
-		// A package's test variant sorts after it, and has all its files.
-		for _, id := range slices.Backward(l.byID[root+".test"].Deps) {
-			p := l.byID[id]
-			if p == nil || !p.editable() {
-				continue
-			}
-			wanted := func(path string) bool {
-				return !seen[path] && (!machinery(plainPath(id)) || strings.HasSuffix(path, "_test.go"))
-			}
-			var paths []string
-			for _, name := range slices.Concat(p.GoFiles, p.CgoFiles) {
-				paths = append(paths, filepath.Join(p.Dir, name))
-			}
-			if !slices.ContainsFunc(paths, wanted) {
-				continue
-			}
-			checked, err := l.typeCheckPackage(p, paths)
-			if err != nil {
-				return nil, err
-			}
-			for _, f := range checked {
-				if wanted(f.path) {
-					seen[f.path] = true
-					files = append(files, f)
-				}
-			}
-		}
-	}
-	return files, nil
-}
-
-func (l *listing) typeCheckPackage(p *listed, paths []string) (_ []*file, err error) {
-	defer func() {
-		// The importer panics on what a newer compiler has written.
-		if r := recover(); strings.Contains(fmt.Sprint(r), "export data version") {
-			err = fmt.Errorf("viewfront was built by %s, and cannot read what a newer Go has compiled: install it again with the Go that builds these tests", runtime.Version())
-		} else if r != nil {
-			panic(r)
-		}
-	}()
-	fset := token.NewFileSet()
-	info := &types.Info{
-		Types: map[ast.Expr]types.TypeAndValue{},
-		Defs:  map[*ast.Ident]types.Object{},
-		Uses:  map[*ast.Ident]types.Object{},
-
-		Selections:   map[*ast.SelectorExpr]*types.Selection{},
-		FileVersions: map[*ast.File]string{},
-	}
-	var files []*file
-	var syntax []*ast.File
-	for _, path := range paths {
-		source, err := os.ReadFile(path)
-		if err != nil {
-			return nil, err
-		}
-		parsed, err := parser.ParseFile(fset, path, source, parser.ParseComments|parser.SkipObjectResolution)
-		if err != nil {
-			return nil, err
-		}
-		files = append(files, &file{path, source, parsed, fset, info, p})
-		syntax = append(syntax, parsed)
-	}
-	config := types.Config{
-		FakeImportC: true,
-		GoVersion:   "go" + cmp.Or(p.Module.GoVersion, "1.16"),
-		Error:       func(error) {}, // go on to the end, for cgo's sake
-		Importer: importer.ForCompiler(fset, "gc", func(path string) (io.ReadCloser, error) {
-			if dep := l.byID[cmp.Or(p.ImportMap[path], path)]; dep != nil {
-				return os.Open(dep.Export)
-			}
-			return nil, os.ErrNotExist
-		}),
-	}
-	if _, err := config.Check(plainPath(p.ImportPath), fset, syntax, info); err != nil && len(p.CgoFiles) == 0 {
-		return nil, fmt.Errorf("%w\nthe compiler accepts this, so install viewfront again with the Go version that builds it", err)
-	}
-	return files, nil
 }
