@@ -32,5 +32,6 @@ func TestRowBlamesTheTimeForALongTest(t *testing.T) {
 	for flag, want := range map[string]string{"-budget": "budget ran out before any execution", "-timeout": "time limit of 700ms ran out"} {
 		records := programs.run(t, "test", "long", "-json", "-run", "OutOfTime", flag, "700ms").records(t, 3)
 		wantText(t, records["TestOutOfTime sc"].Reason, want)
+		wantText(t, records["TestOutOfTimeWithoutSteps sc"].Reason, want)
 	}
 }

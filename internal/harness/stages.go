@@ -25,6 +25,7 @@ const (
 	scoutingShare = 4               // the samples get at most this part of the task's time
 	afterthought  = 5 * time.Second // the limit that an estimate supposes, once the real one has run out
 	reserveShare  = 5               // this part is kept for samples, in case the estimate was low
+	barrenShare   = 4               // and all the rest, if the search has completed no execution after this part
 )
 
 var (
@@ -210,7 +211,9 @@ func (c *Check) estimate(ctx context.Context, t task, limit time.Duration) Resul
 func (c *Check) exhaust(t task, known int64) Result {
 	o := c.ownSearch()
 	if t.until != never {
-		o.Enough = answeredBy(t.until.Add(-time.Until(t.until)/reserveShare), known)
+		left := time.Until(t.until)
+		late, barren := answeredBy(t.until.Add(-left/reserveShare), known), answeredBy(time.Now().Add(left/barrenShare), known)
+		o.Enough = func(p sim.Progress) bool { return late(p) || c.config.OrdinaryGo && p.Executions == 0 && barren(p) }
 	}
 	search := func(ctx context.Context, claim func(int) bool) Result {
 		o.Claim = claim

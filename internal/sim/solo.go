@@ -30,6 +30,9 @@ func (t *Thread) performsSolo() bool {
 		}
 		return false
 	}
+	if t.op.Yield { // it has computed for long, and the search must get a chance to stop
+		return false
+	}
 	switch t.op.Kind {
 	case graph.Signal, graph.Sync, graph.Fence:
 	case graph.Read, graph.Write:

@@ -56,18 +56,15 @@ func (r *Run) runSprint(ctx context.Context, p plan, spot *spotlight) error {
 	r.restart()
 	r.spoiled, r.spawned = true, true
 	defer s.end()
-	for t, poll := r.live[0], 0; ; {
+	for t := r.live[0]; ; {
 		if s.afterTurn(t); r.err != nil {
 			return r.err
 		}
 		if r.idling.excused && !r.idling.longAfter {
 			return search.ErrDiscard
 		}
-		if s.steps >= poll {
-			if err := s.checkLimits(ctx, t); err != nil {
-				return err
-			}
-			poll = s.steps + longestTurn
+		if err := s.checkLimits(ctx, t); err != nil {
+			return err
 		}
 		if !s.passTime() {
 			return s.conclude()
@@ -86,8 +83,10 @@ func (s *sprint) checkLimits(ctx context.Context, latest *Thread) error {
 		return errTried
 	case gate.Hooks.HeapSize() > mostSprintHeap:
 		return errHeap
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
 	}
-	return context.Cause(ctx)
+	return nil
 }
 
 func (s *sprint) conclude() error {

@@ -68,7 +68,7 @@ func (m *machine) poll() error {
 			return ErrEnough
 		}
 	}
-	if m.stats.Steps++; m.stats.Steps%stepsBetweenPolls != 1 {
+	if m.stats.Steps++; m.stats.Steps%stepsBetweenPolls != 1 && m.ctx.Err() == nil { // one step may take long
 		return nil
 	}
 	if m.g.Footprint() > mostMemory {

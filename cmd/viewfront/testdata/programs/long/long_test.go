@@ -152,6 +152,18 @@ func TestOutOfTime(t *testing.T) {
 	}
 }
 
+var sum int
+
+func TestOutOfTimeWithoutSteps(t *testing.T) {
+	var n atomic.Int64
+	for range 2000 {
+		n.Add(1)
+	}
+	for {
+		sum++
+	}
+}
+
 func TestFarApart_race(t *testing.T) {
 	work()
 	x := 0
