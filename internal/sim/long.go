@@ -97,8 +97,8 @@ func (e *exploration) sample(ctx context.Context, r *Run, strategy func(seed uin
 
 // sprintCalmly runs a sprint, and runs it more calmly for as long as haste excuses its failure.
 func (e *exploration) sprintCalmly(ctx context.Context, r *Run, seed int) error {
-	// The first has the longest turns, since there may be time for no other.
-	p := plan{seed: seed - seed%3 + e.lessons.sprints%3, calm: e.lessons.calm}
+	// The first has the cheapest grain, since there may be time for no other.
+	p := plan{seed: seed - seed%len(grains) + e.lessons.sprints%len(grains), calm: e.lessons.calm}
 	for e.lessons.sprints++; ; p.calm++ {
 		err := r.runSprint(ctx, p, nil)
 		if err == nil {

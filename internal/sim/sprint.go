@@ -42,8 +42,11 @@ type plan struct {
 const (
 	mostSprintSteps = 200_000_000
 	mostSprintHeap  = 3 << 30
-	longestTurn     = 1 << 11
 )
+
+// A grain is the most steps in a turn, and how many turns in 64 have only a few. Short
+// turns show more and cost more, and the longest let one thread get far ahead. A seed picks one.
+var grains = [...]struct{ longest, short int }{{1 << 11, 1}, {1 << 21, 0}, {1 << 11, 16}, {1 << 11, 60}}
 
 var errHeap = errors.New("one execution took more than 3 GiB of the simulator's memory")
 
@@ -110,10 +113,13 @@ func (s *sprint) pick() *Thread {
 	return t
 }
 
-// beginTurn gives t some steps. Short turns show more, and cost more, so their share varies by seed.
 func (s *sprint) beginTurn(t *Thread) {
-	length := longestTurn
-	if s.dice.IntN(64) < [...]int{1, 16, 60}[s.seed%3] {
+	grain := grains[s.seed%len(grains)]
+	length := grain.longest
+	if s.steps > length { // a thread that spins would waste every long turn
+		length = grains[0].longest
+	}
+	if s.dice.IntN(64) < grain.short {
 		length = 8
 	}
 	s.turnBegan, s.turnEnds, s.reads = s.steps, s.steps+1+s.dice.IntN(length), s.reads[:0]

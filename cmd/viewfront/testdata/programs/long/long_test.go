@@ -217,6 +217,23 @@ func TestBesideATicker_deadlock(t *testing.T) {
 	<-make(chan int)
 }
 
+func TestWaiterComesLast_deadlock(t *testing.T) {
+	work()
+	for range 12 {
+		cond := sync.NewCond(new(sync.Mutex))
+		together(2, func(i int) {
+			if i == 0 {
+				cond.L.Lock()
+				cond.Wait()
+				return
+			}
+			for range 20_000 {
+				cond.Signal()
+			}
+		})
+	}
+}
+
 func TestNobodyReceives_leak(t *testing.T) {
 	work()
 	go func() { make(chan int) <- 1 }()
