@@ -31,6 +31,11 @@ type clock struct {
 	pastJumps int
 	late      int64
 	dawdled   bool // some of that is because a thread was paused
+	heldUp    bool // or was held up for longer than the slack
+
+	lastReading Point  // by the user's code
+	unordered   bool   // two such readings have been concurrent
+	turn        uint32 // a cell, which orders them
 }
 
 // Alarm is when a wait ends by itself.
@@ -90,6 +95,44 @@ func (t *Thread) Clock() int64 {
 func (t *Thread) Tick() int64 {
 	t.Stand()
 	return t.Clock()
+}
+
+// Threads count their own ticks, so concurrent readings need not agree with the order of
+// the steps around them, and a test that compares such readings may fail for that alone.
+// Ordering them all multiplies an exhaustive search, which does so only once an assertion has failed.
+const ordersReadings uintptr = 2
+
+// UsersTick is Tick for a reading by the user's code.
+func (t *Thread) UsersTick() int64 {
+	r := t.run
+	if r.sprint != nil {
+		return t.Tick()
+	}
+	if !t.knowsTime {
+		if r.samples() {
+			r.lessons.places[ordersReadings] = true
+		}
+		t.takesTurns = t.Recall(ordersReadings)
+	}
+	if t.knowsTime || t.HasCompany() {
+		t.holdUp()
+	}
+	if t.knowsTime = true; t.takesTurns && t.HasCompany() {
+		step := t.Begin("")
+		Add(t, &r.clock.turn, 0, Serial)
+		step.End()
+	}
+	now, c := t.Tick(), &r.clock
+	c.unordered = c.unordered || !t.takesTurns && c.lastReading.Index > 0 && !t.knows(c.lastReading)
+	c.lastReading = t.Point()
+	return now
+}
+
+// doubtReadings starts the search again if the order of readings may be why an assertion fails.
+func (t *Thread) doubtReadings() {
+	if r := t.run; r.clock.unordered && r.tracer == nil {
+		t.Learn(ordersReadings)
+	}
 }
 
 // WallAt returns the Unix time, in nanoseconds, at a reading of the monotonic clock.

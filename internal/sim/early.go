@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"runtime"
+	"strings"
 	"time"
 
 	"github.com/viewfront/viewfront/internal/engine/graph"
@@ -75,9 +77,9 @@ func (t *Thread) offerTimer(when int64, nth int) bool {
 	return true
 }
 
-// HoldUp comes before t reads the clock, and in some executions lets time pass: a while
+// holdUp comes before t reads the clock, and in some executions lets time pass: a while
 // that is within the slack, or a long one.
-func (t *Thread) HoldUp() {
+func (t *Thread) holdUp() {
 	t.Bounded("hold-ups")
 	if count, _, _ := t.jumps(); count > 0 || !t.offersJump() {
 		return
@@ -94,6 +96,7 @@ func (t *Thread) HoldUp() {
 		return
 	}
 	d := [...]int64{1: min(int64(t.run.Slack), longHoldUp) / 2, 2: longHoldUp}[t.result.word]
+	t.run.clock.heldUp = t.run.clock.heldUp || d > int64(t.run.Slack)
 	if t.jump(d); t.Tracing() {
 		t.Note("is held up for " + rounded(d) + " before it reads the clock")
 	}
@@ -141,10 +144,18 @@ func (t *Thread) excused() bool {
 	return late > int64(t.run.Slack) || t.run.idling.longAfter
 }
 
+// presumesHaste reports whether a panic is how a test that has been held up for long finds
+// that something has expired. Tests use a result unchecked where they could assert on it.
+func (t *Thread) presumesHaste(err runtime.Error) bool {
+	unchecked := func(text string) bool { return strings.Contains(err.Error(), text) }
+	return t.run.clock.heldUp && (unchecked("nil pointer") || unchecked("interface conversion") || unchecked("out of range"))
+}
+
 // excuse is called before an assertion fails, and does not return if that is excused.
 func (t *Thread) excuse() {
 	r := t.run
 	if !t.excused() {
+		t.doubtReadings()
 		return
 	}
 	// The other threads go on, since what they do may lead the search elsewhere.

@@ -44,7 +44,9 @@ func Install(b Builtins) {
 	h.Yield = func() { Running().Yield() }
 	h.Fatal = func(message string) {
 		t := Running()
-		t.Enter()
+		if t.Enter(); strings.HasPrefix(message, "os.Exit") { // the test's own verdict, as by log.Fatal
+			t.excuse()
+		}
 		t.FailHere(trace.Panic, "fatal error: "+message)
 	}
 	h.Refuse = func(what string) {
@@ -88,20 +90,20 @@ func panickingHook(value any) {
 func panickedHook() {
 	t := Running()
 	t.Enter()
-	if _, byRuntime := t.panic.value.(runtime.Error); !byRuntime && t.panic.isOwn() {
+	if err, byRuntime := t.panic.value.(runtime.Error); byRuntime && t.presumesHaste(err) || !byRuntime && t.panic.isOwn() {
 		t.excuse()
 	}
 	t.stack = t.panic.stack
 	t.failAt(t.panic.stack, trace.Panic, fmt.Sprintf("panic: %v%s", t.panic.value, where(t.panic.stack)))
 }
 
-// isOwn reports whether the user's code called panic, or package testing did on its behalf.
+// isOwn reports whether the user's code called panic, or package testing or log did on its behalf.
 func (p *panicking) isOwn() bool {
 	sources := sourcesOf(p.stack)
 	for i, s := range sources[:max(0, len(sources)-1)] {
 		if s.Function == "runtime.gopanic" {
 			caller := sources[i+1]
-			return site.OwnerOf(caller.Function, caller.File) == site.User || strings.HasPrefix(caller.Function, "testing.")
+			return site.OwnerOf(caller.Function, caller.File) == site.User || strings.HasPrefix(caller.Function, "testing.") || strings.HasPrefix(caller.Function, "log.")
 		}
 	}
 	return false

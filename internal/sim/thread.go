@@ -70,16 +70,17 @@ type threadState struct {
 	allocatedTo    uintptr // where its allocations had got to at that event
 	private        uintptr // from here on, they are newer than every event but its reads
 	// Of what those touched, t had touched all before, no longer ago than this step.
-	retouched int32
-	offers    map[uint64]int
-	holdUps   int
-	solo      int // the steps that it may still make without events
-	wasSolo   bool
-	suspicion int // see pace
-	patience  int
-	probe     *probe
-	printed   string
-	panic     panicking
+	retouched             int32
+	offers                map[uint64]int
+	knowsTime, takesTurns bool // see UsersTick
+	holdUps               int
+	solo                  int // the steps that it may still make without events
+	wasSolo               bool
+	suspicion             int // see pace
+	patience              int
+	probe                 *probe
+	printed               string
+	panic                 panicking
 
 	carrier  carrier
 	borrowed uint64

@@ -36,12 +36,10 @@ func now() (sec int64, nsec int32, mono int64) {
 	}
 	g.PollsClock()
 	if _, actor := site.Caller(); actor == site.User {
-		if g.knowsTime || g.HasCompany() {
-			g.HoldUp()
-		}
-		g.knowsTime = true
+		mono = g.UsersTick()
+	} else {
+		mono = g.Tick()
 	}
-	mono = g.Tick()
 	wall := g.Run().WallAt(mono)
 	return wall / 1e9, int32(wall % 1e9), mono
 }

@@ -21,7 +21,6 @@ type goroutine struct {
 	calls    []unsafe.Pointer // what such a thread is going to call, and with what
 
 	entropy               *uint64 // nil until it or an ancestor has chosen it
-	knowsTime             bool    // the user's code has read the clock on it
 	orders, draws, counts int     // the choices of each kind that it has made
 }
 

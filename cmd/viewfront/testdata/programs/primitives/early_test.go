@@ -2,6 +2,7 @@ package primitives
 
 import (
 	"context"
+	"log"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -213,4 +214,43 @@ func TestLateRoundOfAPoll_deadlock(t *testing.T) {
 		return func() { outer.Lock(); inner.Lock(); inner.Unlock(); outer.Unlock() }
 	}
 	betweenTicks(nested(&a, &b), nested(&b, &a))
+}
+
+func TestWatchdogsThatEndTheProcess(t *testing.T) {
+	defer time.AfterFunc(time.Minute, func() { log.Fatal("stuck") }).Stop()
+	defer time.AfterFunc(time.Minute, func() { log.Panic("stuck") }).Stop()
+}
+
+func TestEntryIsTakenForUnexpired(t *testing.T) {
+	entry, expires := new(1), time.Now().Add(time.Second)
+	if time.Now().After(expires) {
+		entry = nil
+	}
+	outcome(t, "1", *entry)
+}
+
+func TestNoTimeLeft_panic(t *testing.T) {
+	time.NewTicker(time.Until(time.Now().Add(time.Second))).Stop()
+}
+
+// stamped has a store and then a reading, beside some readings and then a load.
+func stamped(check func(stored, loading time.Time, seen bool)) {
+	var flag atomic.Bool
+	var stored, loading time.Time
+	var seen bool
+	together(func() { flag.Store(true); stored = time.Now() }, func() {
+		for range 4 {
+			loading = time.Now()
+		}
+		seen = flag.Load()
+	})
+	check(stored, loading, seen)
+}
+
+func TestClockAgreesWithTheOrderOfSteps(t *testing.T) {
+	stamped(func(stored, loading time.Time, seen bool) { outcome(t, "false", loading.After(stored) && !seen) })
+}
+
+func TestReadingsComeInEitherOrder_assertion(t *testing.T) {
+	stamped(func(stored, loading time.Time, _ bool) { outcome(t, "true", loading.After(stored)) })
 }
