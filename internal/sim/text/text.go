@@ -13,18 +13,22 @@ import (
 	"github.com/viewfront/viewfront/internal/sim/trace"
 )
 
-var (
-	positions = token.NewFileSet()
-	files     sync.Map // from a path to its *ast.File, which is nil if it cannot be read
-)
+var positions = token.NewFileSet()
+
+// parsed is no sync.Map: the linker could take the simulator's copy of that code, which
+// has no hooks, for the test's too.
+var parsed = struct {
+	sync.Mutex
+	files map[string]*ast.File // nil for one that cannot be read
+}{files: map[string]*ast.File{}}
 
 func parse(path string) *ast.File {
-	known, ok := files.Load(path)
-	if !ok {
-		file, _ := parser.ParseFile(positions, names.Untrimmed(path), nil, parser.ParseComments)
-		known, _ = files.LoadOrStore(path, file)
+	parsed.Lock()
+	defer parsed.Unlock()
+	if _, known := parsed.files[path]; !known {
+		parsed.files[path], _ = parser.ParseFile(positions, names.Untrimmed(path), nil, parser.ParseComments)
 	}
-	return known.(*ast.File)
+	return parsed.files[path]
 }
 
 func lineOf(p token.Pos) int { return positions.PositionFor(p, false).Line }

@@ -249,3 +249,10 @@ func TestUseAfterPut_race(t *testing.T) {
 	use := func() { x := p.Get().(*int); p.Put(x); *x = 1 }
 	together(use, use)
 }
+
+func TestEveryStepOfAMapIsSeen(t *testing.T) {
+	var m sync.Map
+	var swapped, deleted bool
+	together(func() { m.Store(1, 1); swapped = m.CompareAndSwap(1, 1, 2); _, deleted = m.LoadAndDelete(1) }, m.Clear)
+	outcome(t, "true true|true false|false false", swapped, deleted)
+}
