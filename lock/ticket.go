@@ -15,12 +15,17 @@ import (
 //
 // The zero value is unlocked. A Ticket must not be copied after first use.
 type Ticket struct {
-	next    vmem.Uint64                       // the next ticket to hand out; may wrap
-	serving vmem.Uint64                       // the ticket whose turn it is
-	line    lazy[line[uint64]]                // the parked goroutines and their tickets, nearly in order
-	held    vmem.Plain[bool]                  // guarded by the lock itself
-	spare   vmem.Pointer[wait.Waiter[uint64]] // quicker than the line's pool when every call parks
+	next    vmem.Uint64        // the next ticket to hand out; may wrap
+	serving vmem.Uint64        // the ticket whose turn it is
+	line    lazy[line[uint64]] // the parked goroutines and their tickets, nearly in order
+	held    vmem.Plain[bool]   // guarded by the lock itself
+
+	// The line's lock guards these. When every call parks, they are quicker than its pool.
+	called vmem.Plain[*ticketWaiter] // the latest to be woken, which is done with by the next Unlock
+	spare  vmem.Plain[*ticketWaiter]
 }
+
+type ticketWaiter = wait.Waiter[uint64]
 
 // Lock takes a ticket and waits for its turn.
 func (l *Ticket) Lock() {
@@ -29,20 +34,40 @@ func (l *Ticket) Lock() {
 		poll(forever, func() bool { return l.serves(ticket) })
 	} else if !l.serves(ticket) && !l.spinFor(ticket) {
 		line := l.line.get(newLine)
-		w := l.spare.Swap(nil, vmem.Acquire) // pairs with the swap below
-		if w == nil {
-			w = line.Get()
+		w, served := l.join(line, ticket, nil)
+		if w == nil && !served {
+			fresh := line.Get()
+			if w, served = l.join(line, ticket, fresh); served {
+				line.Put(fresh)
+			}
 		}
-		w.Item.Set(ticket)
-		joined := line.JoinUnless(w, func() bool { return l.serves(ticket) })
-		if joined && (line.bubbled.Get() || !w.Doze()) { // Doze is quickest in this frame
+		if !served && (line.bubbled.Get() || !w.Doze()) { // Doze is quickest in this frame
 			line.sleep(forever, w)
-		}
-		if w = l.spare.Swap(w, vmem.Release); w != nil { // gives up w's fields
-			line.Put(w)
 		}
 	}
 	l.held.Set(true)
+}
+
+// join puts w in line, or the spare if w is nil, unless the ticket's turn has come.
+// It returns the waiter that it used.
+//
+//go:nosplit
+//go:noinline
+func (l *Ticket) join(line *line[uint64], ticket uint64, w *ticketWaiter) (_ *ticketWaiter, served bool) {
+	word := line.Lock()
+	vmem.Fence(vmem.SeqCst) // pairs with expecting
+	if served = l.serves(ticket); !served {
+		if w == nil {
+			w = l.spare.Get()
+			l.spare.Set(nil)
+		}
+		if w != nil {
+			w.Item.Set(ticket)
+			line.Push(w)
+		}
+	}
+	line.Unlock(line.Flagged(word))
+	return w, served
 }
 
 func (l *Ticket) serves(ticket uint64) bool {
@@ -79,25 +104,32 @@ func (l *Ticket) Unlock() {
 	ticket := l.serving.Load(vmem.Relaxed) + 1
 	l.serving.Store(ticket, vmem.Release) // publishes the critical section
 	if line := expecting(&l.line); line != nil {
-		if w := call(line, ticket); w != nil {
+		w, surplus := l.call(line, ticket)
+		if w != nil {
 			w.Unpark()
+		}
+		if surplus != nil {
+			line.Put(surplus)
 		}
 	}
 }
 
 // call takes the holder of a ticket out of the line, or returns nil if it has not parked.
+// It may also return a waiter that nobody needs.
 //
 //go:nosplit
 //go:noinline
-func call(l *line[uint64], ticket uint64) *wait.Waiter[uint64] {
-	word := l.Lock()
-	w := l.Front()
-	for w != nil && w.Item.Get() != ticket {
+func (l *Ticket) call(line *line[uint64], ticket uint64) (w, surplus *ticketWaiter) {
+	word := line.Lock()
+	for w = line.Front(); w != nil && w.Item.Get() != ticket; {
 		w = w.Next()
 	}
 	if w != nil {
-		l.Remove(w)
+		line.Remove(w)
+		surplus = l.spare.Get()
+		l.spare.Set(l.called.Get())
+		l.called.Set(w)
 	}
-	l.Unlock(l.Flagged(word))
-	return w
+	line.Unlock(line.Flagged(word))
+	return w, surplus
 }

@@ -29,7 +29,8 @@ type relaxedTicket struct{ Ticket }
 func (l *relaxedTicket) Unlock() {
 	ticket := l.serving.Add(1, vmem.Relaxed)
 	if line := expecting(&l.line); line != nil {
-		call(line, ticket).Wake()
+		w, _ := l.call(line, ticket)
+		w.Wake()
 	}
 }
 
