@@ -12,12 +12,13 @@ import (
 )
 
 var (
-	step    = regexp.MustCompile("(?s)```(console|diff)\n(.*?)```")
+	step    = regexp.MustCompile("(?s)```(console|diff|sh)\n(.*?)```")
 	varying = regexp.MustCompile(`vf1\.\S+|[0-9][0-9.]*`)
 )
 
 // TestTranscripts follows each page as a reader would, in a copy of the folder examples.
-// It runs the commands of the console blocks and applies the diff blocks.
+// It runs the commands of the console blocks and applies the diff blocks. The sh blocks
+// are for the checkout itself.
 func TestTranscripts(t *testing.T) {
 	if _, err := os.Stat("examples"); err != nil {
 		t.Skip("a module zip leaves out the nested module examples")
@@ -43,10 +44,13 @@ func TestTranscripts(t *testing.T) {
 			}
 			mustRun(t, dir, "go", "mod", "edit", "-replace", strings.TrimSuffix(module, "/")+"="+root)
 			for _, s := range steps {
-				if s[1] == "diff" {
+				switch {
+				case s[1] == "diff":
 					applyDiff(t, dir, s[2])
-				} else {
+				case s[1] == "console":
 					runTranscript(t, dir, s[2])
+				case page != "README.md": // whose commands run these tests, or are those of .ci/install
+					runCommands(t, s[2])
 				}
 			}
 		})
@@ -58,6 +62,15 @@ func mustRun(t *testing.T, dir, name string, args ...string) {
 	cmd.Dir = dir
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %v\n%s", cmd, err, out)
+	}
+}
+
+// runCommands leaves out the lines that say they take minutes, and those with a placeholder.
+func runCommands(t *testing.T, lines string) {
+	for line := range strings.Lines(lines) {
+		if !strings.Contains(line, "minutes") && !strings.Contains(line, "TOKEN") {
+			mustRun(t, ".", "sh", "-c", line)
+		}
 	}
 }
 

@@ -123,3 +123,26 @@ func TestSenselessOrdersAreReported(t *testing.T) {
 		})
 	}
 }
+
+func TestNarrowAndAddressCellsKeepTheirOrders(t *testing.T) {
+	publishes(t, func() integerCell[int32] { return new(vmem.Int32) })
+	publishes(t, func() integerCell[uintptr] { return new(vmem.Uintptr) })
+}
+
+func publishes[T int32 | uintptr](t *testing.T, newCell func() integerCell[T]) {
+	post := func(order vmem.Order) func(*stress.T) {
+		return func(t *stress.T) {
+			var letter vmem.Plain[int]
+			count := newCell()
+			t.Go(func() {
+				letter.Set(1)
+				count.Add(1, order)
+			})
+			if count.Load(vmem.Acquire) == 1 {
+				equal(t, "the letter", letter.Get(), 1)
+			}
+		}
+	}
+	stress.Run(t, post(vmem.Release))
+	stress.Run(t, post(vmem.Relaxed), stress.ExpectFault(stress.Race))
+}
