@@ -26,7 +26,7 @@ func (p program) Next(id graph.Thread, op *graph.Op) error {
 	if op.IsAccess() {
 		p.memory.resolve(t, op)
 	}
-	if op.Kind == graph.Read && t.loop.marked && t.access.direct {
+	if op.Kind == graph.Read && t.loop.marked && t.access.direct && len(p.onState) == 0 {
 		t.describeRound(op)
 	}
 	return p.err
