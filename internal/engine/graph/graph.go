@@ -44,10 +44,8 @@ type Event struct {
 	// and its load, and Echo that it found its value in another write, which blocks the thread.
 	Confirms, Sealed, Echo bool
 
-	racing      bool   // a write that did not have all earlier ones in its past
-	fingerprint uint64 // or zero
-
 	success   Order // the order asked for, should the read be revisited
+	racing    bool  // a write that did not have all earlier ones in its past
 	position  int32 // of a write, in modification order
 	slot      int32 // of its thread, in location.users
 	clockTop  int32 // size of the clock arena before the event
@@ -58,6 +56,8 @@ type Event struct {
 	revisited ID    // the earlier read that this write revisited
 	follower  ID    // the newest event that synchronises with this one
 	sibling   ID    // the next older event with the same From
+
+	fingerprint uint64 // or zero
 }
 
 // Updates is Op.Updates, except for an echo.
