@@ -23,6 +23,7 @@ func TestReportsNameTheFault(t *testing.T) {
 		"TestCloseBesideSend":     {"out (by a close)", "(by a send)"},
 		"TestLostWakeUp":          {"main's send, which took the default", "!warning"},
 		"TestRaceInALibrary":      {`log.WriteString("ours")`, `log.WriteString("theirs")`},
+		"TestStuckSelect":         {"select s.results<- or <-nil or <-s.jobs ..."},
 		"TestMapOrder":            {"traces_test.go:95 map order"},
 		"TestSyncMap":             {"sync.(*Map).Store", "send done (1s)", "!seq_cst"},
 		"TestWaitInALibrary":      {"Cause: main waits for a select in io.WriteString."},

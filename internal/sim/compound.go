@@ -15,6 +15,7 @@ import (
 type Compound struct {
 	thread     *Thread
 	name, text string
+	awaited    string // what it may wait for
 	ended      bool
 	last       int // its latest step
 
@@ -40,6 +41,9 @@ func (c *Compound) Describe(text string) {
 		c.text = text
 	}
 }
+
+// Awaits sets the text of a step at which the operation has not yet ended.
+func (c *Compound) Awaits(text string) { c.awaited = text + " " }
 
 // On says which object the operation is on. Otherwise that is taken from its first
 // access, for a lock, and else from the source.
@@ -77,7 +81,7 @@ func (tr *tracer) foldCompounds() {
 		if c == nil {
 			continue
 		}
-		step.Op, step.Text = c.name, "..."
+		step.Op, step.Text = c.name, c.awaited+"..."
 		step.Location, step.expression = c.location, c.expression
 		if c.ended && c.last == i {
 			step.Text = c.text

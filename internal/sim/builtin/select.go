@@ -3,6 +3,7 @@ package builtin
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/viewfront/viewfront/internal/sim"
@@ -101,6 +102,8 @@ func selectCase(cases []gate.Case, sends int, block bool) (int, unsafe.Pointer, 
 	step := g.Begin(name)
 	if len(cases) == 1 {
 		step.On(cases[0].Chan)
+	} else if step != nil && block && len(cases) > 1 {
+		step.Awaits(listCases(g, cases, sends))
 	}
 	defer step.End()
 	op := s.communicate(block)
@@ -126,6 +129,16 @@ func selectCase(cases []gate.Case, sends int, block bool) (int, unsafe.Pointer, 
 func onStack(p unsafe.Pointer) bool {
 	_, high, _ := gate.Hooks.Extent(uintptr(p))
 	return high == 0 && !arena.Contains(uintptr(p))
+}
+
+func listCases(g *goroutine, cases []gate.Case, sends int) string {
+	texts := make([]string, len(cases))
+	for i, k := range cases {
+		if texts[i] = "<-" + g.ShowChannel(k.Chan); i < sends {
+			texts[i] = g.ShowChannel(k.Chan) + "<-"
+		}
+	}
+	return strings.Join(texts, " or ")
 }
 
 // describe says for a trace what came of a select, whose chosen operation may be nil.

@@ -131,3 +131,20 @@ func TestWaitInALibrary(t *testing.T) {
 	_, w := io.Pipe()
 	io.WriteString(w, "nobody reads")
 }
+
+type server struct{ jobs, results, quit chan int }
+
+//go:noinline
+func (s *server) serve() {
+	select {
+	case <-s.jobs:
+	case s.results <- 1:
+	case <-s.quit:
+	}
+}
+
+func TestStuckSelect(t *testing.T) {
+	s := &server{jobs: make(chan int), results: make(chan int)}
+	go s.serve()
+	s.serve()
+}
