@@ -160,7 +160,7 @@ func (r *Run) nextTime(now int64) (int64, bool) {
 	case next == math.MaxInt64 && !slices.ContainsFunc(r.live, func(t *Thread) bool { return t.alarm.set() || t.paused && t.loop.counts.clock > 0 }):
 		next = now // nobody is waiting for the time
 	default:
-		next = min(next, now+max(int64(time.Millisecond), now-r.epoch.mono))
+		next = min(next, now+min(max(int64(time.Millisecond), now-r.epoch.mono), int64(time.Hour)))
 	}
 	if i.stalled = r.givesUp(now, oneOff, paused); i.stalled {
 		return now, false
