@@ -35,3 +35,7 @@ func TestRowBlamesTheTimeForALongTest(t *testing.T) {
 		wantText(t, records["TestOutOfTimeWithoutSteps sc"].Reason, want)
 	}
 }
+
+func TestWorkerThatIsReapedLateIsNoLeak(t *testing.T) {
+	wantRows(t, programs.run(t, "test", "long", "-json", "-run", "Reaped", "-sample", "16").records(t, 0), ending, "TestReapedLongAfterTheEnd sc sampled")
+}

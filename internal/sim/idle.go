@@ -35,6 +35,7 @@ const (
 	fewAfterEnd  = 4
 	loneAfterEnd = 64
 	mostAfterEnd = 256
+	mostLingered = 1024 // see idling.lingered
 
 	// See pace.
 	longBusy      = 40_000
@@ -56,6 +57,7 @@ type idling struct {
 
 	excused   bool // a thread has stopped short of a failure that does not count
 	longAfter bool // the test ended more than the slack ago
+	lingered  bool // time went on only for a thread that ends in other executions
 	stalled   bool // periodic threads are still running
 	impatient bool // and they have had only periodicEvents
 }
@@ -193,7 +195,10 @@ func (r *Run) givesUp(now int64, oneOff, paused bool) bool {
 			if enough && slices.ContainsFunc(r.live, func(t *Thread) bool { return t.stirred && t.left() }) {
 				r.live[0].Bounded("the time after the test")
 			}
-			return enough
+			if !enough || paused || i.afterEnd > mostLingered || !slices.ContainsFunc(r.live, (*Thread).shouldHaveEnded) {
+				return enough
+			}
+			i.lingered = true // a periodic thread may yet release it
 		}
 		if i.afterEnd > mostPeriodic/4 {
 			return true

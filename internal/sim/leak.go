@@ -35,6 +35,7 @@ type fate uint8
 const (
 	ends fate = 1 << iota
 	stays
+	endsLate // it only seemed to stay, since time stopped too soon
 )
 
 // identities bounds the numbers that tell goroutines apart across executions.
@@ -49,6 +50,10 @@ func (t *Thread) identity() uint64 {
 func (t *Thread) left() bool { return !t.Ended() && !t.hidden && !t.resident }
 
 func (t *Thread) leaks() bool { return t.left() && t.wait.Leaks && !t.alarm.set() }
+
+func (t *Thread) shouldHaveEnded() bool {
+	return t.left() && t.isGoroutine && t.run.mustEnd == t.identity()
+}
 
 // stuck judges an execution in which some threads can never move. nil means that it is complete.
 func (r *Run) stuck() error {
@@ -105,7 +110,7 @@ func (r *Run) judgeLeftovers() error {
 		case r.Leaks == NoLeaks:
 		case r.Leaks == AllLeaks, t.leaks():
 			why = "."
-		case t.isGoroutine && r.mustEnd == t.identity():
+		case t.shouldHaveEnded():
 			why = ". In other executions it ends."
 		}
 		if why == "" {
@@ -146,7 +151,13 @@ func (r *Run) warn(t *Thread) {
 
 // noteFates compares what has become of the goroutines with what did in other executions.
 func (r *Run) noteFates() error {
-	if r.Leaks != LikelyLeaks || !r.goStatements || r.lessons.mustEnd != 0 || r.Search == Replay || r.tracer != nil {
+	switch l := r.lessons; {
+	case r.Leaks != LikelyLeaks || !r.goStatements || r.Search == Replay || r.tracer != nil:
+		return nil
+	case r.idling.lingered && !slices.ContainsFunc(r.live, (*Thread).shouldHaveEnded):
+		l.fates[l.mustEnd], l.mustEnd = endsLate, 0
+		return &relearn{"a goroutine ends long after the test"}
+	case l.mustEnd != 0:
 		return nil
 	}
 	late := r.clock.late

@@ -3,6 +3,7 @@ package long
 
 import (
 	"context"
+	"math/rand/v2"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -259,4 +260,24 @@ func TestOnlyTicksAreCounted_deadlock(t *testing.T) {
 		}
 	}()
 	<-make(chan int)
+}
+
+// Only the time is long here.
+func TestReapedLongAfterTheEnd(t *testing.T) {
+	tasks := make(chan int)
+	var beats atomic.Int64
+	go func() {
+		for range tasks {
+		}
+	}()
+	go func() {
+		for range time.Tick(time.Second) {
+			if beats.Add(1) == 300 {
+				close(tasks)
+			}
+		}
+	}()
+	if rand.IntN(2) == 0 {
+		time.Sleep(time.Hour / 10)
+	}
 }
