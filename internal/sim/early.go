@@ -92,7 +92,9 @@ func (t *Thread) holdUp() {
 	if offers <= mostOffers && t.holdUps < fewHoldUps {
 		t.op.Expected, t.holdUps = 0, t.holdUps+1
 	}
-	if t.perform(); t.result.word == 0 {
+	unseen := t.Begin("")
+	t.perform()
+	if unseen.End(); t.result.word == 0 {
 		return
 	}
 	d := [...]int64{1: min(int64(t.run.Slack), longHoldUp) / 2, 2: longHoldUp}[t.result.word]

@@ -69,6 +69,7 @@ func countGoroutines() int {
 	defer g.Begin("NumGoroutine").End()
 	if g.counts++; g.counts > mostHastyCounts || !g.HasCompany() || g.Choose(2) == 0 {
 		if g.counts > mostHastyCounts {
+			g.Bounded("counts of goroutines")
 			g.Signal()
 		}
 		return nativeGoroutines + g.awaitSnapshot(false).count

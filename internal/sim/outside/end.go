@@ -94,16 +94,13 @@ func (e *end) await(t *sim.Thread, h *half, why string, ready func() bool) error
 		}
 		deadline := sim.Load(t, &h.deadline, sim.Serial)
 		switch {
-		case deadline != 0 && t.Clock() >= deadline:
+		case deadline != 0 && (t.Clock() >= deadline || t.Overtake(deadline, 0)):
 			t.Progress()
 			return os.ErrDeadlineExceeded
 		case ready():
 			return nil
 		case deadline == 0:
 			t.Block(since, why)
-		case t.Early(deadline):
-			t.Progress()
-			return os.ErrDeadlineExceeded
 		default:
 			t.BlockUntil(since, why, sim.Alarm{When: deadline})
 		}

@@ -143,3 +143,11 @@ func TestOneReadForOneWrite(t *testing.T) { receiveHello(t, io.Reader.Read) }
 
 // want verified: short reads
 func TestReadFull(t *testing.T) { receiveHello(t, io.ReadFull) }
+
+// want panic
+func TestDeadlinePassesThoughDataIsThere(t *testing.T) {
+	client, server := connect("tcp", "localhost:0")
+	must(io.WriteString(client, "!"))
+	check(server.SetReadDeadline(time.Now().Add(100 * time.Microsecond)))
+	must(server.Read(make([]byte, 1)))
+}
