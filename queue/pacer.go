@@ -49,12 +49,15 @@ func (p *pacer) skips(from position) bool {
 
 // pace stays away if the other end is only a little beyond from, and has lately streamed.
 func (p *pacer) pace(other *vmem.Uint64, from position, m mode) {
-	if m == block && !p.skips(from) {
+	if m == block && !p.off {
 		p.look(other, from)
 	}
 }
 
 func (p *pacer) look(other *vmem.Uint64, from position) {
+	if p.skips(from) {
+		return
+	}
 	seen := other.Load(vmem.Relaxed)
 	n := distance(from, seen)
 	if n >= int64(p.away) || seen&(parked|closed) != 0 {

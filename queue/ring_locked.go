@@ -44,7 +44,7 @@ func (q *Ring[T]) fill(t position, room int, vs []T) int {
 	if !q.tail.TryLock(t) {
 		return 0
 	}
-	if len(vs) == 1 && t&stocked == 0 {
+	if len(vs) == 1 && room > 2 && t&stocked == 0 {
 		room = q.slots.prepare(t, room)
 	}
 	n := min(room, len(vs))
@@ -62,7 +62,7 @@ func (q *Ring[T]) drain(h position, ready int, buf []T) (n int, producers *wait.
 	if !q.head.TryLock(h) {
 		return 0, nil
 	}
-	if len(buf) == 1 && h&(stocked|parked) == 0 {
+	if len(buf) == 1 && ready > 2 && h&(stocked|parked) == 0 {
 		ready = q.slots.preview(h, ready, &buf[0])
 	}
 	n = min(ready, len(buf))
