@@ -107,7 +107,7 @@ func (c *Check) exhaustOrSample(t task) Result {
 		})
 	}
 	// What stopped the exhaustive search does not explain why no sample was complete.
-	if r.Verdict != Incomplete || c.isAboutTime(r.Reason) || r.Executions+rest.Executions == 0 {
+	if r.Verdict != Incomplete || c.isAboutTime(r.Reason) || rest.Verdict != "" && r.Executions+rest.Executions == 0 {
 		r.Verdict, r.Reason = Incomplete, ""
 	}
 	r.Add(rest)
