@@ -44,9 +44,18 @@ const (
 	mostSprintHeap  = 3 << 30
 )
 
-// A grain is the most steps in a turn, and how many turns in 64 have only a few. Short
-// turns show more and cost more, and the longest let one thread get far ahead. A seed picks one.
-var grains = [...]struct{ longest, short int }{{1 << 11, 1}, {1 << 21, 0}, {1 << 11, 16}, {1 << 11, 60}}
+const (
+	longestTurn = 1 << 11
+	// greedySteps bounds greed, since a thread that spins would waste it all.
+	greedySteps = 1 << 21
+)
+
+// A grain is how many turns in 64 are short, which shows more and costs more, and whether a
+// thread mostly gets the next turn too, which lets it get far ahead. A seed picks one.
+var grains = [...]struct {
+	short  int
+	greedy bool
+}{{1, false}, {0, true}, {16, false}, {60, false}}
 
 var errHeap = errors.New("one execution took more than 3 GiB of the simulator's memory")
 
@@ -72,7 +81,7 @@ func (r *Run) runSprint(ctx context.Context, p plan, spot *spotlight) error {
 		if !s.passTime() {
 			return s.conclude()
 		}
-		t = s.pick()
+		t = s.pick(t)
 		s.beginTurn(t)
 		t.resume()
 	}
@@ -106,20 +115,19 @@ func (s *sprint) end() {
 	carriers.free = carriers.free[:0]
 }
 
-func (s *sprint) pick() *Thread {
+func (s *sprint) pick(latest *Thread) *Thread {
 	i, last := s.dice.IntN(len(s.ready)), len(s.ready)-1
+	if grains[s.seed%len(grains)].greedy && s.steps < greedySteps && s.ready[last] == latest.id && !latest.op.Yield && s.dice.IntN(1024) != 0 {
+		i = last
+	}
 	t := s.run.threads[s.ready[i]]
 	s.ready[i], s.ready = s.ready[last], s.ready[:last]
 	return t
 }
 
 func (s *sprint) beginTurn(t *Thread) {
-	grain := grains[s.seed%len(grains)]
-	length := grain.longest
-	if s.steps > length { // a thread that spins would waste every long turn
-		length = grains[0].longest
-	}
-	if s.dice.IntN(64) < grain.short {
+	length := longestTurn
+	if s.dice.IntN(64) < grains[s.seed%len(grains)].short {
 		length = 8
 	}
 	s.turnBegan, s.turnEnds, s.reads = s.steps, s.steps+1+s.dice.IntN(length), s.reads[:0]
