@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/viewfront/viewfront/internal/engine/search"
 	"github.com/viewfront/viewfront/internal/sim"
 )
 
@@ -106,8 +107,9 @@ func (c *Check) exhaustOrSample(t task) Result {
 			return c.sampleOn(ctx, t, r.Executions, claim)
 		})
 	}
-	// What stopped the exhaustive search does not explain why no sample was complete.
-	if r.Verdict != Incomplete || c.isAboutTime(r.Reason) || rest.Verdict != "" && r.Executions+rest.Executions == 0 {
+	// The exhaustive search's step limit does not explain why no sample was complete.
+	tooLong := strings.HasPrefix(r.Reason, (&search.StepLimitError{Limit: sim.DefaultMaxSteps}).Error())
+	if r.Verdict != Incomplete || c.isAboutTime(r.Reason) || tooLong && r.Executions+rest.Executions == 0 {
 		r.Verdict, r.Reason = Incomplete, ""
 	}
 	r.Add(rest)
