@@ -23,10 +23,10 @@ func drawn[T any](t *testing.T, value T) {
 	}
 }
 
-func TestDrawSecurely(t *testing.T)       { drawn(t, secure.Text()) }
-func TestDrawAHash(t *testing.T)          { drawn(t, maphash.String(maphash.MakeSeed(), "key")) }
+func TestDrawSecurely(t *testing.T)        { drawn(t, secure.Text()) }
+func TestDrawAHash(t *testing.T)           { drawn(t, maphash.String(maphash.MakeSeed(), "key")) }
 func TestDrawFromOlderSource(t *testing.T) { drawn(t, olderSource.Int63()) }
-func TestDrawFromOlderPCG(t *testing.T)   { drawn(t, olderPCG.Uint64()) }
+func TestDrawFromOlderPCG(t *testing.T)    { drawn(t, olderPCG.Uint64()) }
 
 func TestDrawTwiceWithOneSeed(t *testing.T) {
 	seed := time.Now().UnixNano()
