@@ -33,10 +33,10 @@ func Run(t testing.TB, body func(t *T), options ...Option) {
 		return
 	}
 	harness.Simulate(t, c, func(check *harness.Check) {
-if harness.Vet(check, body) {
-check.Explore("", check.Body(execution))
-}
-})
+		if harness.Vet(check, body) {
+			check.Explore("", check.Body(execution))
+		}
+	})
 }
 
 // Simulated reports whether Run uses simulated memory, that is, whether the
