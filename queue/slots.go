@@ -101,8 +101,8 @@ func (s *scrubber[T]) take(slot *vmem.Plain[T], v *T) {
 	}
 }
 
-// clear zeroes n slots from p on. It is small enough to be inlined, and so need not be
-// go:nosplit, for which a debugger's build would have no room.
+// clear zeroes n slots from p on. It is inlined, and so need not be marked go:nosplit,
+// for which a debugger's build would have no room.
 func (s *slots[T]) clear(p position, n int) {
 	first := s.items[s.index(p):]
 	first = first[:min(n, len(first))]
