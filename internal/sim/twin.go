@@ -15,7 +15,8 @@ import (
 
 // kinship is what a thread has to do with twins.
 type kinship struct {
-	related bool // it has a twin
+	related    bool // it has a twin
+	identified bool // the program has seen its number
 	// Its closure, if that is a copy of its elder's.
 	closure, closureEnd uintptr
 	parentsNext         uintptr // where its parent's allocations had got to when it started
@@ -68,11 +69,17 @@ func (r *Run) divides(access *record, address uintptr) bool {
 	return address < younger.closure || address >= younger.closureEnd
 }
 
-// auditTwins notices twins that have drawn random numbers, each from its own stream. Whether
-// one that outlives the test has leaked depends on the executions that symmetry leaves out.
+// Identity is GoroutineID for the program to see, which tells twins apart.
+func (t *Thread) Identity() uint64 {
+	t.identified = true
+	return t.GoroutineID()
+}
+
+// auditTwins notices twins that have shown their numbers, or drawn random ones, each from its own stream.
+// Whether one that outlives the test has leaked depends on the executions that symmetry leaves out.
 func (r *Run) auditTwins() error {
 	if r.hasTwins && slices.ContainsFunc(r.live, func(t *Thread) bool {
-		return t.isOrDescendsFromTwin() && (t.local.Random != t.lineage || t.idles && r.Leaks == LikelyLeaks)
+		return t.isOrDescendsFromTwin() && (t.identified || t.local.Random != t.lineage || t.idles && r.Leaks == LikelyLeaks)
 	}) {
 		return search.ErrAsymmetric
 	}

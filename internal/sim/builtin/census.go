@@ -107,7 +107,7 @@ func traceback(t *sim.Thread, state string) string {
 		state = "runnable"
 	}
 	var text strings.Builder
-	fmt.Fprintf(&text, "goroutine %d [%s]:\n", t.GoroutineID(), state)
+	fmt.Fprintf(&text, "goroutine %d [%s]:\n", t.Identity(), state)
 	for list, more := runtime.CallersFrames(t.Stack()), true; more; {
 		var f runtime.Frame
 		f, more = list.Next()
@@ -117,7 +117,7 @@ func traceback(t *sim.Thread, state string) string {
 	}
 	if pc, parent := t.Origin(); pc != 0 {
 		f, _ := runtime.CallersFrames([]uintptr{pc}).Next()
-		fmt.Fprintf(&text, "created by %s in goroutine %d\n\t%s:%d\n", f.Function, parent.GoroutineID(), f.File, f.Line)
+		fmt.Fprintf(&text, "created by %s in goroutine %d\n\t%s:%d\n", f.Function, parent.Identity(), f.File, f.Line)
 	}
 	return text.String()
 }

@@ -51,5 +51,5 @@ var numbered = map[*sim.Thread]uint64{}
 // schedule, and is seldom another thread's.
 func number(t *sim.Thread) uint64 {
 	numbered[t]++
-	return t.GoroutineID()*7919 + numbered[t]
+	return t.Identity()*7919 + numbered[t]
 }

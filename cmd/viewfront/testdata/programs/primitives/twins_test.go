@@ -172,3 +172,31 @@ func TestValueComesBack_assertion(t *testing.T) {
 		t.Error("a node is both taken and on the stack")
 	}
 }
+
+// numbersInOrder returns the headers of two like goroutines' stacks, in the order of their turns.
+func numbersInOrder() (headers []string) {
+	var mu sync.Mutex
+	var wg sync.WaitGroup
+	for range 2 {
+		wg.Go(func() {
+			mu.Lock()
+			defer mu.Unlock()
+			buf := make([]byte, 32)
+			headers = append(headers, string(buf[:runtime.Stack(buf, false)]))
+		})
+	}
+	wg.Wait()
+	return headers
+}
+
+func TestLowerGoroutineNumberFirst_assertion(t *testing.T) {
+	if h := numbersInOrder(); h[0] > h[1] {
+		t.Error("the higher went first")
+	}
+}
+
+func TestHigherGoroutineNumberFirst_assertion(t *testing.T) {
+	if h := numbersInOrder(); h[0] < h[1] {
+		t.Error("the lower went first")
+	}
+}
