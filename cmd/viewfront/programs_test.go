@@ -123,7 +123,7 @@ func TestLeaksFlag(t *testing.T) {
 }
 
 func TestSlackFlag(t *testing.T) {
-	wantRows(t, testPrimitives(t, 1, "-run", "Watchdog", "-slack", "2s"), ending, "TestWatchdog sc assertion")
+	wantRows(t, testPrimitives(t, 1, "-run", "Watchdog$", "-slack", "2s"), ending, "TestWatchdog sc assertion")
 	wantRows(t, testPrimitives(t, 1, "-run", "ShortTimeout|TimeoutPath", "-slack", "0"), ending,
 		"TestShortTimeout_assertion sc verified", "TestTimeoutPath_race sc race")
 }
