@@ -122,9 +122,10 @@ func (r *Rally) review(now time.Duration, unwaited uint64, crowded func(now time
 	r.markWaits.Store(waits)
 }
 
-// begin asks for a pace an eighth better than parking's, to be worth a processor.
+// begin asks for a pace a quarter better than parking's. That is worth a processor, and
+// allows for a measure of parking that came out too slow.
 func (r *Rally) begin(elapsed time.Duration, items int64, credit time.Duration) time.Duration {
-	r.pace.Store(int64(elapsed-elapsed/8) / items)
+	r.pace.Store(int64(elapsed-elapsed/4) / items)
 	r.missed()
 	return credit
 }
